@@ -1,0 +1,1 @@
+"""Single sign-on with no single point of trust."""

@@ -1,0 +1,1 @@
+"""The clients: protocol steps apart from the transport."""

@@ -1,0 +1,1 @@
+"""Attributes, policies, accounts, the descriptor and the wire messages. No I/O."""

@@ -1,0 +1,1 @@
+"""One partial identity provider."""

@@ -1,0 +1,1 @@
+"""What a pIdP stores, and the migrations of its database."""

@@ -1,0 +1,1 @@
+"""Identity proofs and the provers that check them."""

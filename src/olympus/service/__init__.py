@@ -1,0 +1,1 @@
+"""What every long-running part needs: configuration, SQL, HTTP limits and logs."""

@@ -1,0 +1,1 @@
+"""The exact bytes of each kind of token. No I/O."""

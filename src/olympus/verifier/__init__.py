@@ -1,0 +1,1 @@
+"""What a relying party imports. Pulls in no server code."""
