@@ -125,7 +125,7 @@ class Definition(Record):
     @model_validator(mode="before")
     @classmethod
     def _short_name_defaults_to_id(cls, data: Any) -> Any:
-        if isinstance(data, dict) and "short_name" not in data and data.get("shortName") is None:
+        if isinstance(data, dict) and "short_name" not in data and data.get("shortName") in (None, ""):
             return {**data, "shortName": data.get("id") or "?"}
         return data
 

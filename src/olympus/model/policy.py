@@ -202,14 +202,10 @@ def _check_count(operation: object, value: object, extra: object) -> None:
             raise InvalidPolicy(f"{operation} needs its {key}" if needed else f"{operation} takes no {key}")
 
 
-def _check_order(low: object, high: object) -> None:
-    if isinstance(low, int) and isinstance(high, int):
-        backwards = low > high
-    elif isinstance(low, datetime) and isinstance(high, datetime):
-        backwards = low > high
-    else:
+def _check_order(low: Any, high: Any) -> None:
+    if type(low) is not type(high):
         raise InvalidPolicy("both ends of a range must have the same type")
-    if backwards:
+    if low > high:
         raise InvalidPolicy("the low end of the range (value) is above the high end (extraValue)")
 
 
@@ -244,7 +240,7 @@ def _read_value(obj: object, key: str) -> Value | None:
         return None
     fields = _fields(obj, key, required=("attr", "type"))
     attr = fields["attr"]
-    declared = fields["type"].upper() if isinstance(fields["type"], str) else None
+    declared = fields["type"].upper() if isinstance(fields["type"], str) else ""
     if declared not in _TYPES.values():
         raise InvalidPolicy(f"the type of {key} must be one of {', '.join(_TYPES.values())}")
     if declared == "DATE":
