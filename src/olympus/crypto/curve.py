@@ -1,0 +1,168 @@
+"""BLS12-381: the groups G1, G2 and GT of prime order r, and the pairing e: G1 x G2 -> GT.
+
+Both libraries wrap blst. pyblst has the group operations; chia_rs alone gives out a pairing's value.
+Every `from_bytes` returns an element of order exactly r, or raises `InvalidInput`.
+"""
+
+import hashlib
+from collections.abc import Iterable
+from functools import reduce
+from typing import Any, ClassVar, Self
+
+import chia_rs
+import pyblst
+
+from olympus.crypto.framing import PREFIX, Field, RandomBytes, frame, prf
+from olympus.errors import InvalidInput
+
+ORDER = 0x73EDA753299D7D483339D80809A1D80553BDA402FFFE5BFEFFFFFFFF00000001
+_P = 0x1A0111EA397FE69A4B1BA7B6434BACD764774B84F38512BF6730D2A0F6B0F6241EABFFFEB153FFFFB9FEFFFFFFFFAAAB
+_MONTGOMERY = 2**384 % _P
+_MONTGOMERY_INVERSE = pow(_MONTGOMERY, -1, _P)
+_FP_SIZE = 48
+_INFINITY_FLAG = 0x40
+
+# SHA-256 of e(g1, g2) in wire form. The browser client's library gives the same bytes.
+_PAIRING_OF_GENERATORS = "06fa588b89fdfb034dbc1c163ecb3dfac228f552b643c7294cc5f2c4dc170b84"
+
+
+def derive_scalar(key: bytes, label: str, *fields: Field) -> int:
+    """A PRF into the scalars. 512 bits are reduced, so the bias is below 2^-256."""
+    return int.from_bytes(prf(key, label, *fields, size=64)) % ORDER
+
+
+def hash_to_scalar(label: str, *fields: Field) -> int:
+    return int.from_bytes(hashlib.sha512(frame(label, *fields)).digest()) % ORDER
+
+
+def random_scalar(random: RandomBytes) -> int:
+    """Uniform in [1, r)."""
+    return int.from_bytes(random(64)) % (ORDER - 1) + 1
+
+
+class _Point:
+    __slots__ = ("_raw",)
+    SIZE: ClassVar[int]
+    _ZERO: ClassVar[Any]
+
+    def __init__(self, raw: Any) -> None:
+        self._raw = raw
+
+    @classmethod
+    def identity(cls) -> Self:
+        return cls(cls._ZERO)
+
+    @classmethod
+    def hash(cls, label: str, *fields: Field) -> Self:
+        """RFC 9380 hash_to_curve, random-oracle variant."""
+        tag = f"{PREFIX}BLS12381{cls.__name__}_XMD:SHA-256_SSWU_RO_".encode()
+        return cls(cls._ZERO.hash_to_group(frame(label, *fields), tag))
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> Self:
+        # blst checks the curve and the subgroup, but lets the identity through.
+        if len(data) == cls.SIZE and not data[0] & _INFINITY_FLAG:
+            try:
+                return cls(cls._ZERO.uncompress(data))
+            except ValueError:
+                pass
+        raise InvalidInput(f"not a point of prime order in {cls.__name__}")
+
+    def __bytes__(self) -> bytes:
+        return bytes(self._raw.compress())
+
+    def __add__(self, other: Self) -> Self:
+        return type(self)(self._raw + other._raw)
+
+    def __neg__(self) -> Self:
+        return type(self)(-self._raw)
+
+    def __sub__(self, other: Self) -> Self:
+        return self + -other
+
+    def __rmul__(self, scalar: int) -> Self:
+        return type(self)(self._raw.scalar_mul(scalar % ORDER))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, type(self)) and bool(self._raw == other._raw)
+
+    def __hash__(self) -> int:
+        return hash(bytes(self))
+
+
+class G1(_Point):
+    __slots__ = ()
+    SIZE = 48
+    _ZERO = pyblst.BlstP1Element()
+
+
+class G2(_Point):
+    __slots__ = ()
+    SIZE = 96
+    _ZERO = pyblst.BlstP2Element()
+
+
+g1 = G1.from_bytes(bytes(chia_rs.G1Element.generator()))
+g2 = G2.from_bytes(bytes(chia_rs.G2Element.generator()))
+
+
+class GT:
+    """On the wire: the 12 coefficients over Fp, lowest first, each in 48 big-endian bytes."""
+
+    __slots__ = ("_raw",)
+    SIZE = 12 * _FP_SIZE
+
+    def __init__(self, raw: chia_rs.GTElement) -> None:
+        self._raw = raw
+
+    @classmethod
+    def product(cls, factors: Iterable[bytes]) -> "GT":
+        """The product of encoded elements of Fp12, which must have order r. One check serves for all factors."""
+        result = cls(reduce(chia_rs.GTElement.__mul__, map(_read_fp12, factors)))
+        if result._raw == _ONE or (result**ORDER)._raw != _ONE:
+            raise InvalidInput("not an element of prime order in GT")
+        return result
+
+    def __bytes__(self) -> bytes:
+        raw = self._raw.to_bytes()
+        residues = (int.from_bytes(raw[i : i + _FP_SIZE], "little") for i in range(0, self.SIZE, _FP_SIZE))
+        return b"".join((residue * _MONTGOMERY_INVERSE % _P).to_bytes(_FP_SIZE) for residue in residues)
+
+    def __pow__(self, exponent: int) -> "GT":
+        """A fixed 4-bit window: the same multiplications for every exponent below 2^256."""
+        table = [_ONE]
+        for _ in range(15):
+            table.append(table[-1] * self._raw)
+        result = _ONE
+        for byte in exponent.to_bytes(32):
+            for digit in divmod(byte, 16):
+                for _ in range(4):
+                    result = result * result
+                result = result * table[digit]
+        return GT(result)
+
+
+def _read_fp12(data: bytes) -> chia_rs.GTElement:
+    coefficients = [int.from_bytes(data[i : i + _FP_SIZE]) for i in range(0, GT.SIZE, _FP_SIZE)]
+    if len(data) != GT.SIZE or max(coefficients) >= _P:
+        raise InvalidInput("not an element of Fp12")
+    residues = ((c * _MONTGOMERY % _P).to_bytes(_FP_SIZE, "little") for c in coefficients)
+    return chia_rs.GTElement.from_bytes(b"".join(residues))
+
+
+_ONE = _read_fp12((1).to_bytes(_FP_SIZE).ljust(GT.SIZE, b"\0"))
+
+
+def pair(p: G1, q: G2) -> GT:
+    # Unchecked is safe: a G1 or G2 object is in its subgroup by construction.
+    left = chia_rs.G1Element.from_bytes_unchecked(bytes(p))
+    return GT(left.pair(chia_rs.G2Element.from_bytes_unchecked(bytes(q))))
+
+
+def _check_gt_layout() -> None:
+    """chia_rs does not promise its layout of GT, and another layout would silently change every password key."""
+    if hashlib.sha256(bytes(pair(g1, g2))).hexdigest() != _PAIRING_OF_GENERATORS:
+        raise ImportError("this build of chia_rs lays out GT in a way that Olympus does not know")
+
+
+_check_gt_layout()

@@ -1,0 +1,45 @@
+"""The card: the public halves of one operator's keys, and where that operator's pIdP will listen."""
+
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from olympus.crypto.framing import RandomBytes, frame
+from olympus.crypto.signing import is_signed
+from olympus.keys.seed import MasterSeed
+from olympus.keys.tls import make_root
+from olympus.model.descriptor import Member
+from olympus.model.record import Bytes, Bytes32, Versioned
+
+
+class _Contents(Versioned):
+    format: Literal["olympus-card"]
+    member: Member
+    epoch_nonce: Bytes32
+
+
+class Card(_Contents):
+    signature: Bytes
+
+    @classmethod
+    def make(cls, seed: MasterSeed, url: str, peer_url: str, *, pin_tls: bool, now: float, random: RandomBytes) -> Self:
+        identity = seed.identity_key()
+        member = Member.of(
+            {
+                "url": url,
+                "peer_url": peer_url,
+                "identity_key": identity.public_key,
+                "sealing_key": seed.sealing_key().public_key().public_bytes_raw(),
+                "tls_root": make_root(seed, now),
+                "pin_tls": pin_tls,
+            }
+        )
+        contents = _Contents(format="olympus-card", member=member, epoch_nonce=random(32))
+        return cls(**dict(contents), signature=identity.sign(frame("card", contents.canonical())))
+
+    @model_validator(mode="after")
+    def _is_signed(self) -> Self:
+        contents = _Contents(**{name: getattr(self, name) for name in _Contents.model_fields})
+        if not is_signed(self.member.identity_key, frame("card", contents.canonical()), self.signature):
+            raise ValueError("the card was changed after its operator signed it")
+        return self

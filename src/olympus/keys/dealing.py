@@ -1,0 +1,76 @@
+"""The dealer's work: an RSA key, split and sealed to the cards. The whole key exists only inside `deal`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from cryptography.hazmat.primitives import serialization
+from cryptography.hazmat.primitives.asymmetric import rsa
+
+from olympus.crypto import shared_rsa
+from olympus.crypto.framing import RandomBytes, digest, frame
+from olympus.crypto.sealing import seal_to, unseal_with
+from olympus.errors import InvalidInput
+from olympus.keys.card import Card
+from olympus.keys.seed import MasterSeed
+from olympus.keys.tls import certify_token_key
+from olympus.model.descriptor import RSA_BITS, Descriptor, Jwk
+from olympus.model.epoch import Epoch
+from olympus.model.record import Bytes, Versioned
+
+
+class Dealing(Versioned):
+    """No secret: every pIdP keeps all of it, so that a kit and one peer are enough to get a share back."""
+
+    format: Literal["olympus-dealing"]
+    cards: tuple[Card, ...]
+    sealed_shares: tuple[Bytes, ...]
+
+    def fingerprint(self) -> bytes:
+        return digest("dealing", self.canonical())
+
+    def first_epoch(self) -> Epoch:
+        return Epoch(counter=1, nonce=digest("epoch-nonce", 1, *(card.epoch_nonce for card in self.cards)))
+
+    def open_share(self, seed: MasterSeed, descriptor: Descriptor) -> bytes:
+        """d_i as a signed big-endian integer. A lone server gets the whole key, in PKCS #8."""
+        if self.fingerprint() != descriptor.dealing_digest:
+            raise InvalidInput("these sealed shares do not belong to this descriptor")
+        index = seed.index_in(descriptor)
+        context = _context(descriptor.id, descriptor.signing_key, index)
+        return unseal_with(seed.sealing_key(), context, self.sealed_shares[index - 1])
+
+
+@dataclass(frozen=True)
+class DealtKey:
+    dealing: Dealing
+    jwk: Jwk
+    certificate: str
+
+
+def deal(vidp_id: bytes, cards: Sequence[Card], bits: int, now: float, random: RandomBytes) -> DealtKey:
+    if bits not in RSA_BITS:
+        raise InvalidInput(f"an RSA key has 2048, 3072 or 4096 bits, not {bits}")
+    key = rsa.generate_private_key(65537, bits)
+    jwk = Jwk.of_key(key.public_key())
+    if len(cards) == 1:
+        der = serialization.Encoding.DER
+        shares = [key.private_bytes(der, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())]
+    else:
+        modulus = int.from_bytes(jwk.n)
+        shares = [encode_share(share, modulus) for share in shared_rsa.split(key, len(cards), random)]
+    sealed = tuple(
+        seal_to(card.member.sealing_key, _context(vidp_id, jwk, index), share)
+        for index, (card, share) in enumerate(zip(cards, shares, strict=True), start=1)
+    )
+    dealing = Dealing(format="olympus-dealing", cards=tuple(cards), sealed_shares=sealed)
+    return DealtKey(dealing, jwk, certify_token_key(key, now))
+
+
+def encode_share(share: int, modulus: int) -> bytes:
+    """One length for every share. The extra byte holds the sign and the carries of up to 16 terms."""
+    return share.to_bytes(shared_rsa.share_size(modulus) + 1, signed=True)
+
+
+def _context(vidp_id: bytes, jwk: Jwk, index: int) -> bytes:
+    return frame("rsa-share", vidp_id, jwk.kid, index)

@@ -1,0 +1,62 @@
+"""All that a running pIdP holds: each master share plus a zero share, and the pairwise seeds of one epoch.
+
+The sums are those of the master shares in every epoch, so public keys and passwords outlive a refresh, while shares
+of different epochs do not combine. The master seed cannot be computed from these keys.
+"""
+
+from typing import Literal
+
+from olympus.crypto.curve import ORDER
+from olympus.crypto.framing import prf
+from olympus.crypto.shared_rsa import share_size
+from olympus.keys import tls
+from olympus.keys.dealing import Dealing, encode_share
+from olympus.keys.seed import MasterSeed
+from olympus.model.descriptor import Descriptor
+from olympus.model.epoch import Epoch
+from olympus.model.record import Bytes, Bytes32, Versioned
+
+
+class EpochKeys(Versioned):
+    format: Literal["olympus-epoch-keys"]
+    index: int
+    epoch: Epoch
+    identity_seed: Bytes32
+    peer_seeds: dict[int, Bytes32]
+    oprf_share: Bytes32
+    rsa_modulus: Bytes
+    rsa_share: Bytes
+    peer_tls: tls.TlsIdentity
+    public_tls: tls.TlsIdentity | None = None
+
+
+def derive_peer_seeds(seed: MasterSeed, descriptor: Descriptor, epoch: Epoch) -> dict[int, bytes]:
+    pairwise = seed.pairwise_seeds(descriptor)
+    return {j: prf(s_ij, "epoch-seed", epoch.counter, epoch.nonce) for j, s_ij in pairwise.seeds.items()}
+
+
+def derive_epoch_keys(
+    seed: MasterSeed, descriptor: Descriptor, dealing: Dealing, epoch: Epoch, now: float
+) -> EpochKeys:
+    pairwise = seed.pairwise_seeds(descriptor)
+    member = descriptor.member(pairwise.index)
+    when = (epoch.counter, epoch.nonce)
+
+    rsa_share = dealing.open_share(seed, descriptor)
+    if pairwise.seeds:
+        modulus = int.from_bytes(descriptor.signing_key.n)
+        zero = pairwise.zero_integer("epoch-rsa", *when, descriptor.signing_key.kid, size=share_size(modulus))
+        rsa_share = encode_share(int.from_bytes(rsa_share, signed=True) + zero, modulus)
+
+    return EpochKeys(
+        format="olympus-epoch-keys",
+        index=pairwise.index,
+        epoch=epoch,
+        identity_seed=seed.identity_seed(),
+        peer_seeds=derive_peer_seeds(seed, descriptor, epoch),
+        oprf_share=((seed.oprf_share() + pairwise.zero_scalar("epoch-oprf", *when)) % ORDER).to_bytes(32),
+        rsa_modulus=descriptor.signing_key.n,
+        rsa_share=rsa_share,
+        peer_tls=tls.issue(seed, member.tls_root, member.peer_url, tls.PEER_DAYS, now),
+        public_tls=tls.issue(seed, member.tls_root, member.url, tls.PUBLIC_DAYS, now) if member.pin_tls else None,
+    )

@@ -1,0 +1,133 @@
+"""`vidp.json`: all that is public about a vIdP. Clients and verifiers pin it."""
+
+import hashlib
+from functools import cached_property
+from typing import Any, Literal, Self
+
+from cryptography.hazmat.primitives.asymmetric.rsa import RSAPublicKey, RSAPublicNumbers
+from pydantic import Field, model_validator
+
+from olympus.crypto.framing import digest, frame
+from olympus.crypto.signing import is_signed
+from olympus.model.record import Bytes, Bytes16, Bytes32, Bytes64, Count, Record, Versioned, to_base64
+from olympus.model.schema import Schema
+from olympus.model.text import canonical_json
+from olympus.model.urls import BaseUrl
+
+Mode = Literal["pesto", "distributed-rsa", "password"]
+
+MAX_PIDPS = 9
+RSA_BITS = (2048, 3072, 4096)
+
+
+class Argon2(Record):
+    memory_kib: int = Field(ge=8, le=1024 * 1024)
+    iterations: int = Field(ge=1, le=64)
+    lanes: Literal[1] = 1
+
+
+DEFAULT_ARGON2 = Argon2(memory_kib=19 * 1024, iterations=2)
+
+
+class Jwk(Record):
+    kty: Literal["RSA"] = "RSA"
+    use: Literal["sig"] = "sig"
+    alg: Literal["RS256"] = "RS256"
+    kid: str
+    n: Bytes
+    e: Bytes
+
+    @classmethod
+    def of_key(cls, key: RSAPublicKey) -> Self:
+        """The key id is the RFC 7638 thumbprint."""
+        numbers = key.public_numbers()
+        n, e = (value.to_bytes((value.bit_length() + 7) // 8) for value in (numbers.n, numbers.e))
+        thumbprint = hashlib.sha256(canonical_json({"e": to_base64(e), "kty": "RSA", "n": to_base64(n)}))
+        return cls(kid=to_base64(thumbprint.digest()), n=n, e=e)
+
+    @model_validator(mode="after")
+    def _is_usable(self) -> Self:
+        if self.public_key.key_size not in RSA_BITS:
+            raise ValueError("the modulus must have 2048, 3072 or 4096 bits")
+        return self
+
+    @cached_property
+    def public_key(self) -> RSAPublicKey:
+        return RSAPublicNumbers(int.from_bytes(self.e), int.from_bytes(self.n)).public_key()
+
+
+class Jwks(Record):
+    keys: tuple[Jwk, ...] = Field(min_length=1, description="The first signs; the others only verify older tokens")
+
+
+class Member(Record):
+    """One pIdP. Its index is its place in the descriptor, counted from 1."""
+
+    url: BaseUrl
+    peer_url: BaseUrl
+    identity_key: Bytes32
+    sealing_key: Bytes32
+    tls_root: str = Field(description="The root of this pIdP's own CA, in PEM. It vouches for no other pIdP")
+    pin_tls: bool = Field(default=False, description="Whether `url` too is certified by `tls_root`, not a public CA")
+
+    @model_validator(mode="after")
+    def _peers_use_tls(self) -> Self:
+        if not self.peer_url.startswith("https:"):
+            raise ValueError("peer_url must use https")
+        return self
+
+
+class Descriptor(Versioned):
+    id: Bytes16
+    revision: Count
+    issuer: BaseUrl
+    mode: Mode
+    pidps: tuple[Member, ...]
+    jwks: Jwks
+    certificate: str
+    attributes: Schema
+    argon2: Argon2
+    dealing_digest: Bytes32
+    signatures: tuple[Bytes64, ...] = ()
+
+    @model_validator(mode="after")
+    def _has_enough_pidps(self) -> Self:
+        check_size(self.mode, len(self.pidps))
+        if len({member.identity_key for member in self.pidps}) != len(self.pidps):
+            raise ValueError("two pIdPs have the same identity key")
+        return self
+
+    @property
+    def indices(self) -> range:
+        return range(1, len(self.pidps) + 1)
+
+    @property
+    def signing_key(self) -> Jwk:
+        return self.jwks.keys[0]
+
+    def member(self, index: int) -> Member:
+        return self.pidps[index - 1]
+
+    def fingerprint(self) -> bytes:
+        return digest("descriptor", self.replace(signatures=()).canonical())
+
+    def statement(self) -> bytes:
+        """What each pIdP's identity key signs to endorse this descriptor."""
+        return frame("descriptor-endorsement", self.fingerprint())
+
+    def is_endorsed_by(self, members: tuple[Member, ...]) -> bool:
+        statement = self.statement()
+        return len(self.signatures) == len(members) and all(
+            is_signed(member.identity_key, statement, signature)
+            for member, signature in zip(members, self.signatures, strict=True)
+        )
+
+    def jwks_json(self) -> dict[str, Any]:
+        return self.jwks.model_dump(mode="json")
+
+
+def check_size(mode: Mode, count: int) -> None:
+    if mode == "password" and count != 1:
+        raise ValueError("the password mode has exactly one server")
+    if mode != "password" and not 2 <= count <= MAX_PIDPS:
+        raise ValueError(f"a vIdP has from 2 to {MAX_PIDPS} pIdPs, not {count}")

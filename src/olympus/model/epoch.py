@@ -1,0 +1,8 @@
+"""The period between two refreshes."""
+
+from olympus.model.record import Bytes32, Count, Record
+
+
+class Epoch(Record):
+    counter: Count
+    nonce: Bytes32
