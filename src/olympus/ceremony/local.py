@@ -1,0 +1,107 @@
+"""`olympus init`: the whole ceremony on one machine."""
+
+import secrets
+import shutil
+import tempfile
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import tomli_w
+
+from olympus import files
+from olympus.ceremony.steps import Plan, draft, endorse
+from olympus.errors import InvalidInput
+from olympus.keys.card import Card
+from olympus.keys.epoch_keys import derive_epoch_keys
+from olympus.keys.kit import Kit
+from olympus.keys.seed import SEED_SIZE, MasterSeed
+from olympus.model.descriptor import MAX_PIDPS, Descriptor, Mode
+from olympus.model.schema import Schema
+from olympus.pidp.folder import PidpFolder
+from olympus.service.config import CONFIG_FILE, DESCRIPTOR_FILE
+from olympus.service.sql import parse_url
+
+HOST = "127.0.0.1"
+PEER_OFFSET = 10
+PORT_SPAN = 20
+
+
+@dataclass(frozen=True)
+class LocalPlan:
+    attributes: Schema
+    servers: int = 3
+    port: int = 9080
+    mode: Mode = "pesto"
+    tls: bool = False
+    databases: Sequence[str] = ()
+    """One for each pIdP in order, then one for the gateway. The rest get SQLite."""
+    rsa_bits: int = 2048
+    kit_passphrase: str | None = None
+
+    def url(self, offset: int) -> str:
+        return f"{'https' if self.tls else 'http'}://{HOST}:{self.port + offset}"
+
+    def database(self, place: int, default: str) -> str:
+        return self.databases[place - 1] if place <= len(self.databases) else f"sqlite:///{default}"
+
+
+def init(folder: Path, plan: LocalPlan) -> Descriptor:
+    """Built aside and then moved in, so that a failure leaves nothing half made."""
+    _check(folder, plan)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=folder, prefix=".init-") as name:
+            descriptor = _write(Path(name), plan)
+            for made in Path(name).iterdir():
+                shutil.move(made, folder / made.name)
+    except OSError as error:
+        raise InvalidInput(f"cannot write {folder}: {error.strerror}") from None
+    files.sync_folder(folder)
+    return descriptor
+
+
+def _check(folder: Path, plan: LocalPlan) -> None:
+    for name in (DESCRIPTOR_FILE, "kits", "gateway", *(f"pidp-{i}" for i in range(1, MAX_PIDPS + 1))):
+        if (folder / name).exists():
+            raise InvalidInput(f"{folder / name} already exists, and init never overwrites")
+    if not 1 <= plan.servers <= MAX_PIDPS:
+        raise InvalidInput(f"a vIdP has from 2 to {MAX_PIDPS} pIdPs, not {plan.servers}")
+    if not 1 <= plan.port <= 65536 - PORT_SPAN:
+        raise InvalidInput(f"the port must be from 1 to {65536 - PORT_SPAN}")
+    if plan.databases and len(plan.databases) not in (plan.servers, plan.servers + 1):
+        raise InvalidInput(
+            f"give {plan.servers} databases, one for each pIdP, and if you like one more for the gateway"
+        )
+    shared = [url for url in map(parse_url, plan.databases) if url.drivername != "sqlite" or "/" in str(url.database)]
+    if len(set(shared)) != len(shared):
+        raise InvalidInput("two parts cannot share one database")
+
+
+def _write(folder: Path, plan: LocalPlan) -> Descriptor:
+    now, random = time.time(), secrets.token_bytes
+    seeds = {index: MasterSeed(random(SEED_SIZE)) for index in range(1, plan.servers + 1)}
+    cards = [
+        Card.make(
+            seed, plan.url(i), f"https://{HOST}:{plan.port + PEER_OFFSET + i}", pin_tls=plan.tls, now=now, random=random
+        )
+        for i, seed in seeds.items()
+    ]
+    descriptor, dealing = draft(Plan(plan.url(0), plan.attributes, plan.mode, plan.rsa_bits), cards, now, random)
+    descriptor = descriptor.replace(signatures=tuple(endorse(seed, descriptor, dealing) for seed in seeds.values()))
+    files.save(folder / DESCRIPTOR_FILE, descriptor.dump_pretty(), private=False)
+
+    for index, seed in seeds.items():
+        kit = Kit.of_seed(seed, plan.kit_passphrase, random)
+        files.save(folder / "kits" / f"pidp-{index}.kit", kit.dump_pretty(), private=True)
+        pidp = PidpFolder(folder / f"pidp-{index}")
+        settings = {
+            "v": 1,
+            "database": plan.database(index, "pidp.db"),
+            "listen": {"host": HOST, "port": plan.port + index},
+            "peer": {"host": HOST, "port": plan.port + PEER_OFFSET + index},
+        }
+        files.save(pidp.path / CONFIG_FILE, tomli_w.dumps(settings).encode(), private=True)
+        pidp.install(descriptor, dealing, derive_epoch_keys(seed, descriptor, dealing, dealing.first_epoch(), now))
+    return descriptor

@@ -1,0 +1,52 @@
+"""An account: the state that all pIdPs hold alike."""
+
+from pydantic import Field, StrictBool, StrictInt, StrictStr
+
+from olympus.crypto.framing import digest
+from olympus.model.attributes import Stored
+from olympus.model.record import Bytes, Bytes32, Count, Record, Versioned
+
+
+class PasswordRecord(Record):
+    salt: Bytes32 = Field(description="A one-time Ed25519 public key, so that only its maker can set this salt")
+    account_key: Bytes32 = Field(description="The public account key; in the conventional modes, the Argon2id hash")
+    sealed_secret: Bytes | None = Field(default=None, max_length=128)
+
+
+class RecoveryRecord(Record):
+    public_key: Bytes32
+    sealed_secret: Bytes | None = Field(default=None, max_length=128)
+
+
+class Attribute(Record):
+    value: StrictBool | StrictInt | StrictStr
+    source: str
+
+
+class Account(Versioned):
+    id: Bytes32
+    username: str
+    password: PasswordRecord
+    recovery: RecoveryRecord
+    holder_key: Bytes | None = None
+    attributes: dict[str, Attribute] = Field(default_factory=dict)
+    authenticators: dict[str, Bytes] = Field(default_factory=dict, description="The secret of each active type")
+    generation: Count = Field(default=0, description="Counts changes of password, authenticator and recovery key")
+    changed_by: Bytes32 | None = Field(default=None, description="The session key that made the last such change")
+
+    def values(self) -> dict[str, Stored]:
+        return {name: attribute.value for name, attribute in self.attributes.items()}
+
+
+def slot_key(username: str) -> bytes:
+    """Where a username's account is kept. What outlives a deletion is filed under this, not under the name."""
+    return digest("slot", username)
+
+
+def state_digest(account: Account | None) -> bytes:
+    return digest("account-state", b"" if account is None else account.canonical())
+
+
+def proof_binding(vidp_id: bytes, username: str, account_key: bytes) -> bytes:
+    """What an identity proof must name, so that a pIdP cannot use it for an account of its own."""
+    return digest("proof-binding", vidp_id, username, account_key)

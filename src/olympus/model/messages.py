@@ -1,0 +1,159 @@
+"""What clients and pIdPs send each other."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import ConfigDict, Field, model_validator
+
+from olympus.model.account import Attribute
+from olympus.model.ballots import Ballot, Ballots
+from olympus.model.epoch import Epoch
+from olympus.model.operation import TypeName
+from olympus.model.record import Bytes, Bytes16, Bytes32, Bytes64, Count, Record, Time, Versioned
+
+MAX_BODY_BYTES = 256 * 1024
+MAX_CLOCK_SKEW = 60
+
+Factor = Literal["password", "recovery"]
+Evidence = Annotated[Bytes, Field(max_length=1024, description="A signature; in the conventional modes, the password")]
+Audience = Annotated[str, Field(min_length=1, max_length=2048)]
+Token = Annotated[str, Field(max_length=1024)]
+
+
+class Result(Record):
+    """Part of an answer. Unknown keys are ignored, so that a later pIdP may say more."""
+
+    model_config = ConfigDict(extra="ignore")
+
+
+class Empty(Result):
+    pass
+
+
+class StartRequest(Versioned):
+    username: str
+    purpose: Factor | Literal["new_password"]
+    blinded: Bytes | None = Field(default=None, description="x = r * H1(password), in pesto mode")
+    salt: Bytes32 | None = Field(default=None, description="For `new_password`: the salt that it will have")
+    device: Bytes32 | None = None
+
+    @model_validator(mode="after")
+    def _salt_fits_purpose(self) -> Self:
+        if (self.salt is not None) != (self.purpose == "new_password"):
+            raise ValueError("a salt goes with the purpose new_password, and with no other")
+        return self
+
+
+class Started(Result):
+    challenge: Bytes32
+    time: Time
+    evaluation: Bytes | None = None
+
+
+class Code(Record):
+    type: TypeName
+    token: Token
+
+
+class SignIn(Record):
+    challenge: Bytes32
+    session_key: Bytes32
+    evidence: Evidence
+    code: Code | None = None
+
+
+class SignedRequest(Versioned):
+    """Carries either the cookie of a session, or the sign-in that opens one."""
+
+    username: str
+    cookie: Bytes32 | None = None
+    sign_in: SignIn | None = None
+    body: str = Field(description="The request itself, as the JSON text that was signed")
+    time: Time
+    nonce: Bytes16
+    signature: Bytes64
+
+
+class Ticket(Result):
+    cookie: Bytes32
+    expires_at: Time
+    device: Bytes32 | None = None
+
+
+class Answer(Result, Versioned):
+    epoch: Count
+    revision: Count = Field(description="That of the pIdP's descriptor")
+    ticket: Ticket | None = Field(default=None, description="Present after a sign-in")
+    result: Any
+
+
+class AccountView(Result):
+    version: Count
+    binding: Bytes32
+    sealed_secret: Bytes | None = Field(default=None, description="As sealed under the factor that opened the session")
+    attributes: dict[str, Attribute]
+    authenticators: tuple[str, ...]
+
+
+class TokenRequest(Record):
+    policy: dict[str, Any]
+    audience: Audience | None = None
+    time: Time
+    nonce: Bytes16
+
+
+class Share(Result):
+    message: str
+    part: Bytes
+
+
+class Shares(Result):
+    version: Count
+    shares: tuple[Share, ...]
+
+
+class NewPasswordProof(Record):
+    challenge: Bytes32
+    evidence: Evidence
+    salt_signature: Bytes64
+
+
+class PrepareRequest(Versioned):
+    operation: str = Field(description="An Operation, as JSON text")
+    new_password: NewPasswordProof | None = None
+    approval: Evidence | None = None
+    code: Code | None = Field(default=None, description="From an active authenticator")
+    confirmation: Token | None = Field(default=None, description="From the authenticator being confirmed")
+
+
+class Prepared(Result):
+    ballot: Ballot
+
+
+class CommitRequest(Versioned):
+    slot: Bytes32
+    operation_id: Bytes32
+    ballots: Ballots
+
+
+class Known(Result):
+    """All the ballots that a pIdP knows for an operation."""
+
+    ballots: Ballots
+
+
+class MfaRequest(Record):
+    type: TypeName
+    nonce: Bytes16
+
+
+class MfaOffered(Result):
+    secret: str
+    uri: str
+
+
+class Status(Result, Versioned):
+    vidp_id: Bytes16
+    index: Count
+    epoch: Epoch
+    revision: Count
+    time: float = Field(ge=0, lt=2**37)

@@ -1,0 +1,79 @@
+"""A change to an account. It travels as JSON text, and its id is the digest of that text."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from olympus.crypto.framing import digest
+from olympus.model.account import PasswordRecord, RecoveryRecord
+from olympus.model.record import Bytes, Bytes16, Bytes32, Count, Record, Time, Versioned
+
+TypeName = Annotated[str, Field(max_length=64)]
+
+
+class Proof(Record):
+    type: TypeName
+    payload: dict[str, Any]
+
+
+class Create(Record):
+    kind: Literal["create"] = "create"
+    password: PasswordRecord
+    recovery: RecoveryRecord
+    holder_key: Bytes | None = None
+    proof: Proof | None = None
+
+
+class ChangePassword(Record):
+    kind: Literal["change_password"] = "change_password"
+    password: PasswordRecord
+
+
+class Recover(Record):
+    kind: Literal["recover"] = "recover"
+    password: PasswordRecord
+    recovery: RecoveryRecord
+
+
+class Delete(Record):
+    kind: Literal["delete"] = "delete"
+
+
+class AddAttributes(Record):
+    kind: Literal["add_attributes"] = "add_attributes"
+    proof: Proof
+
+
+class DeleteAttributes(Record):
+    kind: Literal["delete_attributes"] = "delete_attributes"
+    names: tuple[str, ...] = Field(max_length=128)
+
+
+class ConfirmMfa(Record):
+    kind: Literal["confirm_mfa"] = "confirm_mfa"
+    type: TypeName
+
+
+class RemoveMfa(Record):
+    kind: Literal["remove_mfa"] = "remove_mfa"
+    type: TypeName
+
+
+Change = Create | ChangePassword | Recover | Delete | AddAttributes | DeleteAttributes | ConfirmMfa | RemoveMfa
+
+SetsPassword = Create | ChangePassword | Recover
+Critical = ChangePassword | Recover | Delete | ConfirmMfa | RemoveMfa
+"""These need more than a session: a fresh approval by the account key or recovery key, and a code."""
+
+
+class Operation(Versioned):
+    username: str
+    base: Count | None = Field(default=None, description="The version that this changes; absent for `create`")
+    session_key: Bytes32 | None = Field(default=None, description="The key that sends this; absent for `create`")
+    time: Time
+    nonce: Bytes16
+    change: Change = Field(discriminator="kind")
+
+
+def operation_id(vidp_id: bytes, text: str) -> bytes:
+    return digest("operation", vidp_id, text)

@@ -1,0 +1,48 @@
+"""Errors on the wire: RFC 9457 problem documents."""
+
+from http import HTTPStatus
+from typing import Self
+
+from olympus import errors
+from olympus.model.ballots import Ballot
+from olympus.model.messages import Result, Ticket
+from olympus.model.record import Count, Versioned
+from olympus.model.text import printable
+
+MEDIA_TYPE = "application/problem+json"
+
+_BY_CODE = {
+    kind.code: kind
+    for kind in vars(errors).values()
+    if isinstance(kind, type) and issubclass(kind, errors.OlympusError)
+}
+
+
+class Problem(Result, Versioned):
+    type: str = "about:blank"
+    title: str
+    status: int
+    code: str
+    detail: str
+    retry_after: Count | None = None
+    ticket: Ticket | None = None
+    """The sign-in succeeded, and only its first request failed."""
+    ballot: Ballot | None = None
+    """The signed refusal of an operation."""
+
+    @classmethod
+    def of_error(cls, error: errors.OlympusError) -> Self:
+        problem = cls.of_status(error.http_status, error.code, str(error))
+        return problem.replace(retry_after=error.retry_after) if isinstance(error, errors.RateLimited) else problem
+
+    @classmethod
+    def of_status(cls, status: int, code: str, detail: str) -> Self:
+        return cls(title=HTTPStatus(status).phrase, status=status, code=code, detail=detail)
+
+    def to_error(self, url: str | None = None) -> errors.OlympusError:
+        """`url` names the sender in the message."""
+        kind = _BY_CODE.get(self.code, errors.ProtocolError)
+        message = printable(self.detail) if url is None else f"{url}: {printable(self.detail)}"
+        if kind is errors.RateLimited:
+            return errors.RateLimited(message, self.retry_after or 1)
+        return errors.ServerUnavailable(message) if kind is errors.OlympusError else kind(message)

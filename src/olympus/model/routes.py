@@ -1,0 +1,36 @@
+"""The calls that a pIdP offers to clients. All are POST."""
+
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from olympus.model import messages as m
+from olympus.model.record import Record
+
+Q = TypeVar("Q", bound=Record)
+R = TypeVar("R", bound=Record)
+
+
+@dataclass(frozen=True)
+class Route(Generic[Q, R]):
+    path: str
+    request: type[Q]
+    result: type[R]
+    summary: str
+
+
+# Open to anyone.
+START = Route("/v1/start", m.StartRequest, m.Started, "Evaluate the OPRF, and give a challenge")
+REGISTER = Route("/v1/register", m.PrepareRequest, m.Prepared, "Prepare the creation of an account")
+COMMIT = Route("/v1/commit", m.CommitRequest, m.Known, "Commit or abort an operation, as its ballots show")
+
+# Inside a SignedRequest.
+ACCOUNT = Route("/v1/account", m.Empty, m.AccountView, "Read the account")
+TOKEN = Route("/v1/token", m.TokenRequest, m.Shares, "Sign a part of a policy token")
+PREPARE = Route("/v1/prepare", m.PrepareRequest, m.Prepared, "Prepare a change to the account")
+REQUEST_MFA = Route("/v1/mfa", m.MfaRequest, m.MfaOffered, "Make the secret of a new authenticator")
+RENEW = Route("/v1/session/renew", m.Empty, m.Ticket, "Exchange the cookie for one that lasts longer")
+END = Route("/v1/session/end", m.Empty, m.Empty, "End the session")
+
+# GET, with no envelope.
+STATUS_PATH = "/v1/status"
+DESCRIPTOR_PATH = "/v1/descriptor"

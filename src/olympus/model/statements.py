@@ -1,0 +1,32 @@
+"""What clients sign. Each statement names its recipient, so that no pIdP can pass on what it was sent."""
+
+from dataclasses import dataclass
+
+from olympus.crypto.framing import frame
+
+
+@dataclass(frozen=True)
+class Recipient:
+    vidp_id: bytes
+    index: int
+
+    def sign_in(self, username: str, challenge: bytes, session_key: bytes, time: int) -> bytes:
+        """For the account key, or the recovery key: this session key speaks for me."""
+        return frame("sign-in", self.vidp_id, self.index, username, challenge, session_key, time)
+
+    def request(self, route: str, username: str, ticket: bytes, body: str, time: int, nonce: bytes) -> bytes:
+        """For the session key. `ticket` is the cookie, or the challenge while signing in."""
+        return frame("request", self.vidp_id, self.index, route, username, ticket, body, time, nonce)
+
+    def approval(self, operation_id: bytes) -> bytes:
+        """For the account key, or the recovery key: I want this critical change."""
+        return frame("approval", self.vidp_id, self.index, operation_id)
+
+    def new_password(self, operation_id: bytes, challenge: bytes) -> bytes:
+        """For the new account key and for the salt's key: I hold this key."""
+        return frame("new-password", self.vidp_id, self.index, operation_id, challenge)
+
+
+def oprf_tag(vidp_id: bytes, username: str, salt: bytes) -> bytes:
+    """The OPRF's public input. With the salt in it, evaluations made before a password is set tell nothing of it."""
+    return frame("oprf-tag", vidp_id, username, salt)

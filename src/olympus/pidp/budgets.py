@@ -1,0 +1,33 @@
+"""How often anyone may guess.
+
+A budget of 10 that regains one attempt each 960 s allows 10 + 86400 / 960 = 100 in any 24 hours.
+"""
+
+from olympus.crypto.framing import digest
+from olympus.pidp.config import Limits
+from olympus.pidp.storage.tables import BUDGETS
+from olympus.service.budget import Budget
+
+GUESSES = Budget(BUDGETS, burst=10, interval=960, what="password attempts")
+CODES = Budget(BUDGETS, burst=10, interval=960, what="wrong codes")
+
+
+def per_address(limits: Limits) -> Budget:
+    return Budget(BUDGETS, limits.address_burst, 1 / limits.address_per_second, "requests from this address")
+
+
+def password_key(slot: bytes, salt: bytes) -> bytes:
+    """An evaluation says something about one username and salt only, so that pair is what is counted."""
+    return digest("budget-password", slot, salt)
+
+
+def device_key(device: bytes) -> bytes:
+    return digest("budget-device", device)
+
+
+def approval_key(account_id: bytes) -> bytes:
+    return digest("budget-approval", account_id)
+
+
+def code_key(account_id: bytes) -> bytes:
+    return digest("budget-code", account_id)

@@ -1,0 +1,96 @@
+"""The first round trip: charge the guess budget, evaluate the OPRF, and give a single-use challenge.
+
+Evaluations are counted, not failed signatures: a corrupt pIdP knows the public account key, and could test a guess
+from the evaluation alone.
+"""
+
+from olympus.crypto.framing import digest
+from olympus.errors import InvalidInput, SessionExpired
+from olympus.model.account import Account, slot_key
+from olympus.model.messages import Started, StartRequest
+from olympus.model.names import normalize_username
+from olympus.model.statements import oprf_tag
+from olympus.pidp import budgets, voting
+from olympus.pidp.context import Pidp
+from olympus.pidp.storage.tables import CHALLENGES, DEVICES, Challenge
+from olympus.service.budget import address_key
+from olympus.service.store import Transaction
+
+_CHALLENGE_SECONDS = 300
+# No request can name this salt, so nobody can compare evaluations to learn that an account does not exist.
+_NO_ACCOUNT = b""
+
+
+def start(pidp: Pidp, request: StartRequest, address: str) -> Started:
+    needs_oprf = pidp.descriptor.mode == "pesto" and request.purpose != "recovery"
+    if needs_oprf != (request.blinded is not None):
+        raise InvalidInput("a blinded password is needed in pesto mode, and nowhere else")
+    slot = slot_of(request.username)
+    salt, device = request.salt, None
+    if salt is None:
+        account = voting.settled(pidp, slot).account
+        salt = account.password.salt if account else _NO_ACCOUNT
+        device = _known_device(pidp, account, request.device)
+    budget = budgets.device_key(device) if device else budgets.password_key(slot, salt)
+
+    challenge = pidp.random(32)
+    record = Challenge(
+        slot=slot,
+        purpose=request.purpose,
+        salt=request.salt,
+        budget=None if request.purpose == "recovery" else budget,  # 128 random bits cannot be guessed.
+        device=device,
+        address=address_key(address),
+        expires_at=pidp.now() + _CHALLENGE_SECONDS,
+    )
+    with pidp.store.transaction(slot, record.address) as tx:
+        budgets.per_address(pidp.limits).charge(tx, record.address)
+        if record.budget:
+            budgets.GUESSES.charge(tx, record.budget)
+        tx.put(CHALLENGES, _key(challenge), record)
+
+    evaluation = None
+    if request.blinded is not None:
+        evaluation = pidp.crypto.evaluate_oprf(oprf_tag(pidp.descriptor.id, request.username, salt), request.blinded)
+    return Started(challenge=challenge, time=pidp.now(), evaluation=evaluation)
+
+
+def find(pidp: Pidp, slot: bytes, challenge: bytes) -> Challenge:
+    record = pidp.store.get(CHALLENGES, _key(challenge))
+    if record is None or record.slot != slot:
+        raise _gone()
+    return record
+
+
+def spend(tx: Transaction, challenge: bytes, *, refund: bool) -> None:
+    """`tx` holds the lock of the challenge's slot. A refund gives back this challenge's own evaluation, once."""
+    record = tx.get(CHALLENGES, _key(challenge))
+    if record is None:
+        raise _gone()
+    tx.delete(CHALLENGES, _key(challenge))
+    if refund and record.budget:
+        budgets.GUESSES.refund(tx, record.budget)
+
+
+def slot_of(username: str) -> bytes:
+    """The name is inside signatures, so a pIdP cannot map it for the client."""
+    if normalize_username(username) != username:
+        raise InvalidInput("the username is not in its normal form (PRECIS UsernameCaseMapped)")
+    return slot_key(username)
+
+
+def device_key(token: bytes) -> bytes:
+    return digest("device", token)
+
+
+def _known_device(pidp: Pidp, account: Account | None, token: bytes | None) -> bytes | None:
+    standing = pidp.store.get(DEVICES, device_key(token)) if token else None
+    return device_key(token) if token and standing and account and standing.holds_for(account) else None
+
+
+def _key(challenge: bytes) -> bytes:
+    return digest("challenge", challenge)
+
+
+def _gone() -> SessionExpired:
+    return SessionExpired("the challenge is unknown, used or expired; sign in again")

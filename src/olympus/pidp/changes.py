@@ -1,0 +1,59 @@
+"""What each operation makes of an account. The result must be the same at every pIdP, so no clock goes into it."""
+
+from typing import Any, assert_never
+
+from olympus.crypto.curve import G1
+from olympus.errors import InvalidInput, UserExists
+from olympus.model import operation as op
+from olympus.model.account import Account
+from olympus.model.text import printable
+from olympus.pidp import attributes, codes
+from olympus.pidp.context import Pidp
+
+
+def apply(pidp: Pidp, operation: op.Operation, operation_id: bytes, account: Account | None) -> Account | None:
+    change = operation.change
+    if isinstance(change, op.Create):
+        if account is not None:
+            raise UserExists("this username is taken")
+        return _create(pidp, operation.username, operation_id, change)
+    if account is None:
+        raise InvalidInput("only an account that exists can be changed")
+
+    def secured(**changes: Any) -> Account:
+        """Ends every session but the one that asks."""
+        return account.replace(**changes, generation=account.generation + 1, changed_by=operation.session_key)
+
+    match change:
+        case op.Delete():
+            return None
+        case op.ChangePassword():
+            return secured(password=change.password)
+        case op.Recover():
+            return secured(password=change.password, recovery=change.recovery, authenticators={})
+        case op.AddAttributes():
+            return attributes.with_proof(pidp, account, change.proof)
+        case op.DeleteAttributes():
+            return attributes.without(pidp, account, change.names)
+        case op.ConfirmMfa():
+            secret = codes.offered_secret(pidp, account, change.type)
+            return secured(authenticators=account.authenticators | {change.type: secret})
+        case op.RemoveMfa():
+            if change.type not in account.authenticators:
+                raise InvalidInput(f"this account has no authenticator of type '{printable(change.type)}'")
+            return secured(authenticators={t: s for t, s in account.authenticators.items() if t != change.type})
+        case _:
+            assert_never(change)
+
+
+def _create(pidp: Pidp, username: str, operation_id: bytes, change: op.Create) -> Account:
+    if pidp.descriptor.mode == "pesto" or change.holder_key is not None:
+        G1.from_bytes(change.holder_key or b"")
+    account = Account(
+        id=operation_id,
+        username=username,
+        password=change.password,
+        recovery=change.recovery,
+        holder_key=change.holder_key,
+    )
+    return account if change.proof is None else attributes.with_proof(pidp, account, change.proof)

@@ -1,0 +1,61 @@
+"""One pIdP as a request sees it. A refresh makes a new `Pidp`, so no request mixes two epochs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from olympus.clock import Clock
+from olympus.crypto.framing import RandomBytes
+from olympus.errors import SessionExpired
+from olympus.keys.server_crypto import ServerCryptoModule
+from olympus.mfa.protocols import MfaAuthenticator
+from olympus.model.account import Account
+from olympus.model.descriptor import Descriptor
+from olympus.model.epoch import Epoch
+from olympus.model.messages import MAX_CLOCK_SKEW
+from olympus.model.statements import Recipient
+from olympus.pidp.config import Limits
+from olympus.pidp.storage.tables import Session
+from olympus.proofs.protocols import IdentityProver
+from olympus.service.store import Store
+from olympus.transport import Transport
+
+
+@dataclass(frozen=True)
+class Pidp:
+    descriptor: Descriptor
+    index: int
+    epoch: Epoch
+    crypto: ServerCryptoModule
+    store: Store
+    peer_transport: Transport
+    provers: Mapping[str, IdentityProver]
+    authenticators: Mapping[str, MfaAuthenticator]
+    limits: Limits
+    clock: Clock
+    random: RandomBytes
+
+    @property
+    def recipient(self) -> Recipient:
+        return Recipient(self.descriptor.id, self.index)
+
+    @property
+    def peers(self) -> list[int]:
+        return [index for index in self.descriptor.indices if index != self.index]
+
+    def now(self) -> int:
+        return int(self.clock.now())
+
+    def check_time(self, time: int) -> None:
+        if abs(time - self.now()) > MAX_CLOCK_SKEW:
+            raise SessionExpired(f"the request's time is over {MAX_CLOCK_SKEW} s from this pIdP's clock")
+
+
+@dataclass(frozen=True)
+class Caller:
+    """A user whose request has been authenticated, with the account as it stands."""
+
+    slot: bytes
+    version: int
+    account: Account
+    session: Session
+    cookie_key: bytes

@@ -1,0 +1,73 @@
+"""Every call that a pIdP answers: bytes in, a record out. HTTP and the tests' in-memory transport both enter here."""
+
+from collections.abc import Callable
+from typing import Any
+
+from olympus.errors import AuthenticationFailed, OlympusError
+from olympus.model import peer_messages, routes
+from olympus.model.messages import Answer, SignedRequest, Status, Ticket
+from olympus.model.peer_messages import PeerAnswer, PeerRequest
+from olympus.model.problem import Problem
+from olympus.model.record import Record
+from olympus.model.routes import Route
+from olympus.pidp import challenges, codes, issuance, peers, preparing, sessions, voting
+from olympus.pidp.context import Caller, Pidp
+
+AnyRoute = Route[Any, Any]
+
+OPEN: dict[AnyRoute, Callable[[Pidp, Any, str], Record]] = {
+    routes.START: challenges.start,
+    routes.REGISTER: preparing.register,
+    routes.COMMIT: voting.commit,
+}
+SIGNED: dict[AnyRoute, Callable[[Pidp, Caller, Any], Record]] = {
+    routes.ACCOUNT: issuance.view_account,
+    routes.TOKEN: issuance.sign_policy_token,
+    routes.PREPARE: preparing.prepare,
+    routes.REQUEST_MFA: codes.offer,
+    routes.RENEW: sessions.renew,
+    routes.END: sessions.end,
+}
+PEER: dict[AnyRoute, Callable[[Pidp, int, Any], Record]] = {
+    peer_messages.RESOLVE: lambda pidp, _sender, request: voting.commit(pidp, request, None),
+    peer_messages.MFA_PART: lambda pidp, _sender, request: codes.own_part(pidp, request),
+}
+
+_ROUTES_BY_FACTOR: dict[str, set[AnyRoute]] = {
+    "password": set(SIGNED),
+    "recovery": {routes.ACCOUNT, routes.PREPARE, routes.END},
+}
+
+
+def answer_client(pidp: Pidp, route: AnyRoute, body: bytes, address: str) -> Answer | Problem:
+    ticket: Ticket | None = None
+    try:
+        if route in OPEN:
+            result = OPEN[route](pidp, route.request.parse(body), address)
+        else:
+            envelope = SignedRequest.parse(body)
+            caller, ticket = sessions.admit(pidp, route.path, envelope, address)
+            if route not in _ROUTES_BY_FACTOR[caller.session.factor]:
+                raise AuthenticationFailed("this call needs a session that was opened with the password")
+            result = SIGNED[route](pidp, caller, route.request.parse(envelope.body))
+    except OlympusError as error:
+        result = Problem.of_error(error)
+    if isinstance(result, Problem):
+        return result.replace(ticket=ticket)
+    return Answer(epoch=pidp.epoch.counter, revision=pidp.descriptor.revision, ticket=ticket, result=result)
+
+
+def answer_peer(pidp: Pidp, route: AnyRoute, body: bytes) -> PeerAnswer | Problem:
+    try:
+        request = PeerRequest.parse(body)
+        peers.authenticate(pidp, route.path, request)
+        return peers.answer(pidp, request, PEER[route](pidp, request.sender, route.request.parse(request.body)))
+    except OlympusError as error:
+        return Problem.of_error(error)
+
+
+def status(pidp: Pidp) -> Status:
+    descriptor = pidp.descriptor
+    return Status(
+        vidp_id=descriptor.id, index=pidp.index, epoch=pidp.epoch, revision=descriptor.revision, time=pidp.clock.now()
+    )

@@ -1,0 +1,65 @@
+"""The listener for clients."""
+
+from collections.abc import Awaitable, Callable, Sequence
+
+from fastapi import FastAPI, Request, Response
+from fastapi.middleware.cors import CORSMiddleware
+from fastapi.responses import JSONResponse
+
+from olympus.model import routes
+from olympus.model.descriptor import Descriptor, Jwks
+from olympus.model.messages import Answer, SignedRequest, Status
+from olympus.pidp import dispatch
+from olympus.pidp.context import Pidp
+from olympus.service.http import Workers, address_of, new_app, read_body, respond
+from olympus.service.openapi import Json, Schemas
+
+_PEM = "application/x-pem-file"
+
+
+def public_app(current: Callable[[], Pidp], allowed_origins: Sequence[str]) -> FastAPI:
+    app = new_app("Olympus pIdP")
+    schemas, workers = Schemas(app), Workers("olympus-client")
+
+    def endpoint(route: dispatch.AnyRoute) -> Callable[[Request], Awaitable[Response]]:
+        def work(body: bytes, address: str) -> Response:
+            return respond(dispatch.answer_client(current(), route, body, address))
+
+        async def call(request: Request) -> Response:
+            return await workers.run(work, await read_body(request), address_of(request))
+
+        return call
+
+    for route in (*dispatch.OPEN, *dispatch.SIGNED):
+        described = _describe(schemas, route)
+        app.add_api_route(route.path, endpoint(route), methods=["POST"], summary=route.summary, openapi_extra=described)
+
+    @app.get(routes.STATUS_PATH, summary="Epoch and clock", openapi_extra=schemas.operation(None, schemas.ref(Status)))
+    def status() -> Response:
+        return respond(dispatch.status(current()))
+
+    @app.get(routes.DESCRIPTOR_PATH, openapi_extra=schemas.operation(None, schemas.ref(Descriptor)))
+    def descriptor() -> Response:
+        return respond(current().descriptor)
+
+    @app.get("/.well-known/jwks.json", openapi_extra=schemas.operation(None, schemas.ref(Jwks)))
+    def jwks() -> JSONResponse:
+        return JSONResponse(current().descriptor.jwks_json())
+
+    @app.get("/v1/certificate", response_class=Response, responses={200: {"content": {_PEM: {}}}})
+    def certificate() -> Response:
+        """The X.509 certificate of the key that signs tokens. It is the same at every pIdP."""
+        return Response(current().descriptor.certificate, media_type=_PEM)
+
+    app.add_middleware(CORSMiddleware, allow_origins=allowed_origins, allow_methods=["GET", "POST"], max_age=7200)
+    return app
+
+
+def _describe(schemas: Schemas, route: dispatch.AnyRoute) -> Json:
+    request = schemas.ref(route.request)
+    if route in dispatch.SIGNED:
+        body = {"type": "string", "contentMediaType": "application/json", "contentSchema": request}
+        request = {"allOf": [schemas.ref(SignedRequest), {"properties": {"body": body}}]}
+    return schemas.operation(
+        request, {"allOf": [schemas.ref(Answer), {"properties": {"result": schemas.ref(route.result)}}]}
+    )

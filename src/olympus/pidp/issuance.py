@@ -1,0 +1,37 @@
+"""What a pIdP gives to a signed-in user. It builds every token itself: no route signs bytes that a caller supplies."""
+
+from olympus.model.conditions import conditions
+from olympus.model.messages import AccountView, Empty, Share, Shares, TokenRequest
+from olympus.model.policy import policy_from_dict
+from olympus.pidp.attributes import binding_of
+from olympus.pidp.context import Caller, Pidp
+from olympus.tokens.jwt import Issuance, policy_token
+
+
+def view_account(pidp: Pidp, caller: Caller, _: Empty) -> AccountView:
+    account = caller.account
+    factor = account.password if caller.session.factor == "password" else account.recovery
+    return AccountView(
+        version=caller.version,
+        binding=binding_of(pidp, account),
+        sealed_secret=factor.sealed_secret,
+        attributes=account.attributes,
+        authenticators=tuple(sorted(account.authenticators)),
+    )
+
+
+def sign_policy_token(pidp: Pidp, caller: Caller, request: TokenRequest) -> Shares:
+    policy = policy_from_dict(request.policy)
+    issuance = _issuance(pidp, caller, request.time, request.nonce)
+    wanted = conditions(policy, pidp.descriptor.attributes)
+    return _sign(pidp, caller, policy_token(issuance, wanted, policy.policy_id, request.audience))
+
+
+def _issuance(pidp: Pidp, caller: Caller, time: int, nonce: bytes) -> Issuance:
+    pidp.check_time(time)
+    return Issuance(pidp.descriptor, caller.account, caller.session.auth_time, caller.session.amr, time, nonce)
+
+
+def _sign(pidp: Pidp, caller: Caller, *messages: str) -> Shares:
+    shares = tuple(Share(message=message, part=pidp.crypto.sign_share(message.encode())) for message in messages)
+    return Shares(version=caller.version, shares=shares)

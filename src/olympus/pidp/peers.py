@@ -1,0 +1,77 @@
+"""Asking peers, and recognising them. A copy of a pIdP from before a refresh has the wrong seeds, and is refused."""
+
+from collections.abc import Sequence
+
+from olympus.crypto.framing import same
+from olympus.errors import AuthenticationFailed, InvalidInput, OlympusError, ServerUnavailable
+from olympus.model.messages import MAX_CLOCK_SKEW
+from olympus.model.peer_messages import PeerAnswer, PeerRequest, answer_statement, request_statement
+from olympus.model.problem import Problem
+from olympus.model.record import Record
+from olympus.model.routes import Q, R, Route
+from olympus.pidp.context import Pidp
+from olympus.transport import Call, Response
+
+# Shorter than a client's patience, so that the client hears which peer is at fault.
+PEER_TIMEOUT = 2.0
+
+
+def ask(
+    pidp: Pidp, route: Route[Q, R], request: Q, peers: Sequence[int] | None = None, timeout: float = PEER_TIMEOUT
+) -> dict[int, R | ServerUnavailable]:
+    body, time, nonce = request.dump().decode(), pidp.now(), pidp.random(16)
+    tags = {
+        peer: pidp.crypto.peer_mac(peer, request_statement(pidp.index, peer, route.path, body, time, nonce))
+        for peer in (pidp.peers if peers is None else peers)
+    }
+    calls = [
+        Call(
+            pidp.descriptor.member(peer).peer_url,
+            route.path,
+            PeerRequest(sender=pidp.index, time=time, nonce=nonce, body=body, tag=tag).dump(),
+        )
+        for peer, tag in tags.items()
+    ]
+    answers: dict[int, R | ServerUnavailable] = {}
+    for (peer, tag), response in zip(tags.items(), pidp.peer_transport.exchange(calls, timeout), strict=True):
+        try:
+            answers[peer] = route.result.parse(_open_answer(pidp, peer, tag, response))
+        except OlympusError as error:
+            answers[peer] = ServerUnavailable(f"its peer {pidp.descriptor.member(peer).url} is unavailable ({error})")
+    return answers
+
+
+def ask_all(pidp: Pidp, route: Route[Q, R], request: Q, timeout: float = PEER_TIMEOUT) -> dict[int, R]:
+    results = {}
+    for peer, answer in ask(pidp, route, request, timeout=timeout).items():
+        if isinstance(answer, ServerUnavailable):
+            raise answer
+        results[peer] = answer
+    return results
+
+
+def authenticate(pidp: Pidp, path: str, request: PeerRequest) -> None:
+    """Peer calls are idempotent, so a replay within the clock's leeway changes nothing."""
+    if request.sender not in pidp.peers:
+        raise InvalidInput("the sender is no peer of this pIdP")
+    statement = request_statement(request.sender, pidp.index, path, request.body, request.time, request.nonce)
+    if not same(request.tag, pidp.crypto.peer_mac(request.sender, statement)):
+        raise AuthenticationFailed(f"the sender does not hold the keys of epoch {pidp.epoch.counter}")
+    if abs(request.time - pidp.now()) > MAX_CLOCK_SKEW:
+        raise AuthenticationFailed(f"the sender's clock is over {MAX_CLOCK_SKEW} s from this pIdP's")
+
+
+def answer(pidp: Pidp, request: PeerRequest, result: Record) -> PeerAnswer:
+    body = result.dump().decode()
+    return PeerAnswer(body=body, tag=pidp.crypto.peer_mac(request.sender, answer_statement(request.tag, body)))
+
+
+def _open_answer(pidp: Pidp, peer: int, request_tag: bytes, response: Response | OlympusError) -> str:
+    if isinstance(response, OlympusError):
+        raise response
+    if response.status != 200:
+        raise Problem.parse(response.body).to_error()
+    message = PeerAnswer.parse(response.body)
+    if not same(message.tag, pidp.crypto.peer_mac(peer, answer_statement(request_tag, message.body))):
+        raise AuthenticationFailed(f"it does not hold the keys of epoch {pidp.epoch.counter}")
+    return message.body

@@ -1,0 +1,111 @@
+"""Prepare: a pIdP checks an operation itself, then votes for it or refuses it, durably."""
+
+from olympus.crypto.signing import is_signed
+from olympus.errors import AuthenticationFailed, Conflict, InvalidInput, InvalidMfaToken, OlympusError
+from olympus.model import operation as op
+from olympus.model.account import Account
+from olympus.model.ballots import Poll, Refusal
+from olympus.model.messages import Code, NewPasswordProof, Prepared, PrepareRequest
+from olympus.model.problem import Problem
+from olympus.pidp import budgets, challenges, changes, codes, factors, voting
+from olympus.pidp.context import Caller, Pidp
+
+
+def register(pidp: Pidp, request: PrepareRequest, _address: str) -> Prepared | Problem:
+    """There is no session yet. The challenge, which cost the sender a place in its address's budget, stands for one."""
+    operation, poll = _read(pidp, request)
+    if not isinstance(operation.change, op.Create):
+        raise InvalidInput("only the creation of an account needs no session")
+    challenge = _check_new_password(pidp, poll, operation.change, request.new_password)
+    try:
+        slot = voting.settled(pidp, poll.slot)
+        result = changes.apply(pidp, operation, poll.operation_id, slot.account)
+        return _vote(pidp, poll, slot.version, operation, result, challenge)
+    except OlympusError as error:
+        with pidp.store.transaction(poll.slot) as tx:
+            challenges.spend(tx, challenge, refund=False)
+        return _refuse(pidp, poll, error)
+
+
+def prepare(pidp: Pidp, caller: Caller, request: PrepareRequest) -> Prepared | Problem:
+    operation, poll = _read(pidp, request)
+    change = operation.change
+    if poll.slot != caller.slot or operation.session_key != caller.session.session_key:
+        raise InvalidInput("the operation was made for another account or session")
+    try:
+        if isinstance(change, op.Recover) != (caller.session.factor == "recovery"):
+            raise AuthenticationFailed("the recovery key is needed for a recovery, and is good for nothing else")
+        if operation.base != caller.version:
+            raise Conflict("another change to this account came first")
+        if isinstance(change, op.Critical):
+            _check_approval(pidp, caller, poll, request)
+        if isinstance(change, op.ConfirmMfa):
+            _check_confirmation(pidp, caller, change, request.confirmation)
+        challenge = None
+        if isinstance(change, op.SetsPassword):
+            challenge = _check_new_password(pidp, poll, change, request.new_password)
+        result = changes.apply(pidp, operation, poll.operation_id, caller.account)
+        return _vote(pidp, poll, caller.version, operation, result, challenge)
+    except OlympusError as error:
+        return _refuse(pidp, poll, error)
+
+
+def _read(pidp: Pidp, request: PrepareRequest) -> tuple[op.Operation, Poll]:
+    operation = op.Operation.parse(request.operation)
+    pidp.check_time(operation.time)
+    slot = challenges.slot_of(operation.username)
+    return operation, Poll(pidp.descriptor, slot, op.operation_id(pidp.descriptor.id, request.operation))
+
+
+def _check_approval(pidp: Pidp, caller: Caller, poll: Poll, request: PrepareRequest) -> None:
+    """Budgeted, since in the conventional modes whoever stole a session could guess the password here."""
+    account, factor = caller.account, caller.session.factor
+    budget = budgets.approval_key(account.id)
+    with pidp.store.transaction(budget) as tx:
+        budgets.GUESSES.charge(tx, budget)
+    statement = pidp.recipient.approval(poll.operation_id)
+    if not factors.holds(pidp.descriptor, account, factor, statement, request.approval or b""):
+        raise AuthenticationFailed("this change needs the password, and a session is not enough")
+    with pidp.store.transaction(budget) as tx:
+        budgets.GUESSES.refund(tx, budget)
+    if factor == "password":
+        codes.require_code(pidp, account, request.code, caller.session.session_key)
+
+
+def _check_confirmation(pidp: Pidp, caller: Caller, change: op.ConfirmMfa, token: str | None) -> None:
+    secret = codes.offered_secret(pidp, caller.account, change.type)
+    if token is None:
+        raise InvalidMfaToken("a new authenticator is confirmed with one of its codes")
+    codes.check_code(pidp, caller.account, secret, Code(type=change.type, token=token), caller.session.session_key)
+
+
+def _check_new_password(pidp: Pidp, poll: Poll, change: op.SetsPassword, proof: NewPasswordProof | None) -> bytes:
+    """Returns the challenge. Only the maker of a salt can set it, or a thief could be refunded for guesses under it."""
+    if proof is None:
+        raise InvalidInput("a new password needs its proof")
+    if challenges.find(pidp, poll.slot, proof.challenge).salt != change.password.salt:
+        raise InvalidInput("the challenge is not for this new password")
+    statement = pidp.recipient.new_password(poll.operation_id, proof.challenge)
+    if not (
+        is_signed(change.password.salt, statement, proof.salt_signature)
+        and factors.knows_password(pidp.descriptor, change.password, statement, proof.evidence)
+    ):
+        with pidp.store.transaction(poll.slot) as tx:
+            challenges.spend(tx, proof.challenge, refund=False)
+        raise AuthenticationFailed("the new password's keys did not sign this operation for this pIdP")
+    return proof.challenge
+
+
+def _vote(
+    pidp: Pidp, poll: Poll, base: int, operation: op.Operation, result: Account | None, challenge: bytes | None
+) -> Prepared:
+    with pidp.store.transaction(poll.slot) as tx:
+        if challenge is not None:
+            challenges.spend(tx, challenge, refund=True)
+        return Prepared(ballot=voting.cast_vote(pidp, tx, poll, base, operation.change.kind, result))
+
+
+def _refuse(pidp: Pidp, poll: Poll, error: OlympusError) -> Problem:
+    """If a doubled request has voted in the meantime, that vote stands and no refusal is signed."""
+    refusals = [ballot for ballot in voting.decide(pidp, poll) if isinstance(ballot, Refusal)]
+    return Problem.of_error(error).replace(ballot=refusals[0] if refusals else None)

@@ -1,0 +1,22 @@
+"""The tables of the first release."""
+
+from olympus.service.migrating import create_table
+
+revision = "0001"
+down_revision = None
+
+
+def upgrade() -> None:
+    for name in (
+        "slots",
+        "unsettled",
+        "decided",
+        "budgets",
+        "challenges",
+        "sessions",
+        "devices",
+        "nonces",
+        "used_codes",
+        "mfa_offers",
+    ):
+        create_table(name)

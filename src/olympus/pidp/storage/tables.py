@@ -1,0 +1,85 @@
+"""A pIdP's tables. Only `slots` is the same at every pIdP. Cookies, challenges and device tokens are stored hashed."""
+
+from typing import Literal
+
+from olympus.model.account import Account
+from olympus.model.ballots import Ballots, Certificate, Vote
+from olympus.model.messages import Factor
+from olympus.model.record import Bytes, Bytes32, Count, Record, Time, Versioned
+from olympus.service.budget import Bucket
+from olympus.service.store import Expiring, Table
+
+
+class Pending(Record):
+    operation_id: Bytes32
+    kind: str
+    result: Account | None = None
+    vote: Vote
+
+
+class Slot(Versioned):
+    """All that is kept under a username. A deletion leaves the version and certificate, for a peer that missed it."""
+
+    version: Count = 0
+    account: Account | None = None
+    certificate: Certificate | None = None
+    pending: Pending | None = None
+
+
+class Unsettled(Versioned):
+    """Tells the sweeper that a slot has a pending operation."""
+
+    since: Time
+
+
+class Decided(Expiring):
+    ballots: Ballots
+
+
+class Challenge(Expiring):
+    slot: Bytes32
+    purpose: Factor | Literal["new_password"]
+    salt: Bytes32 | None = None
+    budget: Bytes32 | None = None
+    device: Bytes32 | None = None
+    address: Bytes32
+
+
+class Standing(Expiring):
+    """A right that a sign-in gave. It lapses when another session changes the password, MFA or recovery key."""
+
+    account_id: Bytes32
+    generation: Count
+    session_key: Bytes32
+
+    def holds_for(self, account: Account) -> bool:
+        is_current = self.generation == account.generation or self.session_key == account.changed_by
+        return self.account_id == account.id and is_current
+
+
+class Session(Standing):
+    factor: Factor
+    auth_time: Time
+    amr: tuple[str, ...]
+
+
+class UsedCode(Expiring):
+    session_key: Bytes32
+
+
+class MfaSecret(Expiring):
+    secret: Bytes
+
+
+SLOTS = Table("slots", Slot)
+UNSETTLED = Table("unsettled", Unsettled)
+DECIDED = Table("decided", Decided)
+BUDGETS = Table("budgets", Bucket)
+CHALLENGES = Table("challenges", Challenge)
+SESSIONS = Table("sessions", Session)
+DEVICES = Table("devices", Standing)
+NONCES = Table("nonces", Expiring)
+USED_CODES = Table("used_codes", UsedCode)
+MFA_OFFERS = Table("mfa_offers", MfaSecret)
+
+NAMES = tuple(table.name for table in list(globals().values()) if isinstance(table, Table))

@@ -1,0 +1,125 @@
+"""Atomic commitment: every pIdP changes, or none does.
+
+An operation has taken effect exactly when all n pIdPs have stored it as pending. Two rules make that safe:
+
+1. A pIdP gives one ballot for an operation, a vote or a refusal, and stores it before it gives it.
+2. A pIdP that has voted leaves the slot alone until ballots show the outcome. It never gives up on its own.
+"""
+
+import logging
+from collections.abc import Iterable
+
+from olympus.crypto.framing import digest
+from olympus.errors import Conflict, ServerUnavailable
+from olympus.model.account import Account, state_digest
+from olympus.model.ballots import Ballot, Certificate, Outcome, Poll, Refusal, Tally, Vote
+from olympus.model.messages import CommitRequest, Known
+from olympus.model.peer_messages import RESOLVE
+from olympus.pidp import budgets, peers
+from olympus.pidp.context import Pidp
+from olympus.pidp.storage.tables import DECIDED, SLOTS, UNSETTLED, Decided, Pending, Slot, Unsettled
+from olympus.service.budget import address_key
+from olympus.service.logs import audit
+from olympus.service.store import Transaction
+
+_log = logging.getLogger("olympus.pidp")
+
+# Far longer than an operation stays fresh enough to be prepared, so a forgotten refusal never turns into a vote.
+_REMEMBERED_SECONDS = 30 * 86400
+_SWEEP_AFTER_SECONDS = 10
+_EMPTY = Slot()
+
+
+def cast_vote(pidp: Pidp, tx: Transaction, poll: Poll, base: int, kind: str, result: Account | None) -> Vote:
+    """`tx` holds the slot's lock, and `result` was computed from the version `base`."""
+    slot = tx.get(SLOTS, poll.slot) or _EMPTY
+    if slot.pending or slot.version != base or tx.get(DECIDED, _decided_key(poll)):
+        raise Conflict("another change to this account came first")
+    version, state = base + 1, state_digest(result)
+    signature = pidp.crypto.sign_as_pidp(poll.vote_statement(version, state))
+    vote = Vote(pidp=pidp.index, version=version, state=state, signature=signature)
+    pending = Pending(operation_id=poll.operation_id, kind=kind, result=result, vote=vote)
+    tx.put(SLOTS, poll.slot, slot.replace(pending=pending))
+    tx.put(UNSETTLED, poll.slot, Unsettled(since=int(tx.now)))
+    return vote
+
+
+def commit(pidp: Pidp, request: CommitRequest, address: str | None) -> Known:
+    """Needs no authentication: ballots carry their own, and only those who were sent an operation know its id."""
+    poll = Poll(pidp.descriptor, request.slot, request.operation_id)
+    return Known(ballots=decide(pidp, poll, request.ballots, address))
+
+
+def decide(pidp: Pidp, poll: Poll, received: Iterable[Ballot] = (), address: str | None = None) -> tuple[Ballot, ...]:
+    """Act on the ballots, and return all that are known. An operation not yet seen is refused for good."""
+    origin = [] if address is None else [address_key(address)]
+    with pidp.store.transaction(poll.slot, *origin) as tx:
+        slot = tx.get(SLOTS, poll.slot) or _EMPTY
+        if slot.certificate and slot.certificate.operation_id == poll.operation_id:
+            return slot.certificate.votes
+        if slot.pending is None or slot.pending.operation_id != poll.operation_id:
+            if decided := tx.get(DECIDED, _decided_key(poll)):
+                return decided.ballots
+            for key in origin:
+                budgets.per_address(pidp.limits).charge(tx, key)
+            return _refuse(pidp, tx, poll)
+        tally = poll.tally([slot.pending.vote, *received])
+        if tally.outcome is Outcome.UNDECIDED:
+            return tally.ballots
+        _conclude(tx, poll, slot, slot.pending, tally)
+    account = slot.pending.result or slot.account
+    audit(f"account.{slot.pending.kind}", username=account.username if account else None, outcome=tally.outcome.value)
+    return tally.ballots
+
+
+def settled(pidp: Pidp, key: bytes) -> Slot:
+    """The slot, once any operation that was pending when this was called has been resolved with the peers."""
+    slot = pidp.store.get(SLOTS, key) or _EMPTY
+    if slot.pending is None:
+        return slot
+    poll = Poll(pidp.descriptor, key, slot.pending.operation_id)
+    request = CommitRequest(slot=key, operation_id=poll.operation_id, ballots=(slot.pending.vote,))
+    answers = peers.ask(pidp, RESOLVE, request)
+    decide(pidp, poll, [ballot for known in answers.values() if isinstance(known, Known) for ballot in known.ballots])
+    slot = pidp.store.get(SLOTS, key) or _EMPTY
+    if slot.pending and slot.pending.operation_id == poll.operation_id:
+        failures = "; ".join(str(answer) for answer in answers.values() if isinstance(answer, ServerUnavailable))
+        raise ServerUnavailable(f"a change to this account is undecided: {failures or 'a peer gave no valid ballot'}")
+    return slot
+
+
+def resolve_stragglers(pidp: Pidp) -> None:
+    """For the sweeper. Younger operations are left to their clients."""
+    for key, unsettled in pidp.store.scan(UNSETTLED):
+        if unsettled.since + _SWEEP_AFTER_SECONDS <= pidp.now():
+            try:
+                settled(pidp, key)
+            except ServerUnavailable as error:
+                _log.warning("an operation stays pending", extra={"fields": {"cause": str(error)}})
+
+
+def _refuse(pidp: Pidp, tx: Transaction, poll: Poll) -> tuple[Ballot, ...]:
+    time = int(tx.now)
+    refusal = Refusal(pidp=pidp.index, time=time, signature=pidp.crypto.sign_as_pidp(poll.refusal_statement(time)))
+    _remember(tx, poll, (refusal,))
+    return (refusal,)
+
+
+def _conclude(tx: Transaction, poll: Poll, slot: Slot, pending: Pending, tally: Tally) -> None:
+    if tally.outcome is Outcome.COMMITTED:
+        certificate = Certificate(operation_id=poll.operation_id, votes=tally.votes)
+        tx.put(SLOTS, poll.slot, Slot(version=pending.vote.version, account=pending.result, certificate=certificate))
+    elif slot.version:
+        tx.put(SLOTS, poll.slot, slot.replace(pending=None))
+    else:
+        tx.delete(SLOTS, poll.slot)
+    tx.delete(UNSETTLED, poll.slot)
+    _remember(tx, poll, tally.ballots)
+
+
+def _remember(tx: Transaction, poll: Poll, ballots: tuple[Ballot, ...]) -> None:
+    tx.put(DECIDED, _decided_key(poll), Decided(ballots=ballots, expires_at=int(tx.now) + _REMEMBERED_SECONDS))
+
+
+def _decided_key(poll: Poll) -> bytes:
+    return digest("decided", poll.slot, poll.operation_id)

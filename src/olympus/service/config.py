@@ -1,0 +1,113 @@
+"""A part's `config.toml`, with overrides from the environment."""
+
+import ipaddress
+import os
+import ssl
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self, TypeVar
+
+from pydantic import AfterValidator, Field, model_validator
+
+from olympus import files
+from olympus.errors import InvalidInput
+from olympus.model.record import Record, Versioned
+from olympus.model.text import decode_text
+from olympus.model.urls import is_loopback
+
+CONFIG_FILE = "config.toml"
+DESCRIPTOR_FILE = "vidp.json"
+_PREFIX = "OLYMPUS__"
+
+
+def _network(text: str) -> str:
+    ipaddress.ip_network(text)
+    return text
+
+
+class Address(Record):
+    host: str = "127.0.0.1"
+    port: int = Field(ge=1, le=65535)
+
+
+class Listen(Address):
+    certificate: str | None = None
+    key: str | None = None
+    trusted_proxies: tuple[Annotated[str, AfterValidator(_network)], ...] = ()
+
+    @model_validator(mode="after")
+    def _has_both_or_neither(self) -> Self:
+        if (self.certificate is None) != (self.key is None):
+            raise ValueError("certificate and key go together")
+        return self
+
+    def tls_from_files(self, folder: Path) -> ssl.SSLContext | None:
+        if self.certificate is None or self.key is None:
+            return None
+        context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+        try:
+            context.load_cert_chain(folder / self.certificate, folder / self.key, password="")
+        except OSError as error:
+            raise InvalidInput(
+                f"{folder / CONFIG_FILE}: listen.certificate and listen.key do not load: {error.strerror}"
+            ) from None
+        return context
+
+    def check_plain_http(self, folder: Path) -> None:
+        if not is_loopback(self.host) and not self.trusted_proxies:
+            raise InvalidInput(
+                f"{folder / CONFIG_FILE}: listen.host: plain HTTP is for loopback or a declared proxy; "
+                "set listen.certificate and listen.key, or listen.trusted_proxies"
+            )
+
+
+class PartConfig(Versioned):
+    """What the config of every part has."""
+
+    listen: Listen
+    database: str
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+
+
+C = TypeVar("C", bound=PartConfig)
+
+
+def read_settings(folder: Path) -> dict[str, Any]:
+    return files.load(folder / CONFIG_FILE, _parse_toml)
+
+
+def load_config(folder: Path, kind: type[C], environment: Mapping[str, str] = os.environ) -> C:
+    """`OLYMPUS__LISTEN__PORT=8000` overrides `port` under `[listen]`."""
+    settings = read_settings(folder)
+    overrides = sorted(name for name in environment if name.startswith(_PREFIX))
+    for name in overrides:
+        *sections, key = name.removeprefix(_PREFIX).lower().split("__")
+        table = settings
+        for section in sections:
+            table = table.setdefault(section, {})
+            if not isinstance(table, dict):
+                raise InvalidInput(f"{name}: '{section}' is no section of {folder / CONFIG_FILE}")
+        table[key] = _override(name, environment[name])
+    try:
+        return kind.of(settings)
+    except InvalidInput as error:
+        overridden = f" (with {', '.join(overrides)})" if overrides else ""
+        raise InvalidInput(f"{folder / CONFIG_FILE}{overridden}: {error}") from None
+
+
+def _override(name: str, text: str) -> object:
+    """A list is written as in TOML. Anything else is text, which validation turns into a number or a boolean."""
+    if not text.startswith("["):
+        return text
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        raise InvalidInput(f"{name} begins with '[' but is not a TOML list") from None
+
+
+def _parse_toml(data: bytes) -> dict[str, Any]:
+    try:
+        return tomllib.loads(decode_text(data))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InvalidInput(f"not TOML: {error}") from None

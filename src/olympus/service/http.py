@@ -1,0 +1,99 @@
+"""What every HTTP edge does alike: bounded bodies, problem documents, and blocking work off the event loop."""
+
+import asyncio
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from http import HTTPStatus
+from importlib.metadata import version
+from typing import ParamSpec, TypeVar
+
+from fastapi import FastAPI, Request, Response
+from fastapi.responses import JSONResponse
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+
+from olympus.errors import InvalidInput, LimitExceeded, OlympusError, ServerUnavailable
+from olympus.model.messages import MAX_BODY_BYTES
+from olympus.model.problem import MEDIA_TYPE, Problem
+from olympus.model.record import Record
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+BODY_SECONDS = 10
+_MAX_WAITING = 512
+_HEADERS = {"cache-control": "no-store", "x-content-type-options": "nosniff"}
+
+
+class Workers:
+    """Threads for maths and storage, so that neither can stall `/healthz`. The queue is bounded, and so is memory."""
+
+    def __init__(self, name: str, threads: int = 8) -> None:
+        self._pool = ThreadPoolExecutor(threads, thread_name_prefix=name)
+        self._waiting = 0
+
+    async def run(self, work: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
+        if self._waiting >= _MAX_WAITING:
+            raise ServerUnavailable("the server is overloaded")
+        self._waiting += 1
+        try:
+            return await asyncio.wrap_future(self._pool.submit(work, *args, **kwargs))
+        finally:
+            self._waiting -= 1
+
+
+def new_app(title: str) -> FastAPI:
+    """With `/healthz` and `/openapi.json`. There is no documentation page, since that would load outside scripts."""
+    app = FastAPI(title=title, version=version("olympus-idp"), docs_url=None, redoc_url=None, redirect_slashes=False)
+
+    @app.get("/healthz", summary="The process is alive")
+    async def healthz() -> JSONResponse:
+        return JSONResponse({"status": "ok"}, headers=_HEADERS)
+
+    @app.exception_handler(OlympusError)
+    async def refused(_: Request, error: OlympusError) -> Response:
+        return respond(Problem.of_error(error))
+
+    @app.exception_handler(HTTPException)
+    async def no_such_call(_: Request, error: HTTPException) -> Response:
+        code = HTTPStatus(error.status_code).name.lower()
+        response = respond(Problem.of_status(error.status_code, code, error.detail))
+        response.headers.update(error.headers or {})
+        return response
+
+    @app.exception_handler(Exception)
+    async def failed(_request: Request, _error: Exception) -> Response:
+        return respond(Problem.of_error(OlympusError("the server failed; its log has the cause")))
+
+    return app
+
+
+def respond(record: Record) -> Response:
+    if not isinstance(record, Problem):
+        return Response(record.dump(), headers=_HEADERS, media_type="application/json")
+    retry = {"retry-after": str(record.retry_after)} if record.retry_after else {}
+    # After a refused body the rest of it may still be on its way, so that connection is not used again.
+    close = {"connection": "close"} if record.status == HTTPStatus.REQUEST_ENTITY_TOO_LARGE else {}
+    return Response(record.dump(), record.status, _HEADERS | retry | close, MEDIA_TYPE)
+
+
+async def read_body(request: Request, limit: int = MAX_BODY_BYTES) -> bytes:
+    too_large = f"the request body is larger than the limit of {limit // 1024} KiB"
+    if int(request.headers.get("content-length", 0)) > limit:
+        raise LimitExceeded(too_large)
+    body = bytearray()
+    try:
+        async with asyncio.timeout(BODY_SECONDS):
+            async for chunk in request.stream():
+                body += chunk
+                if len(body) > limit:
+                    raise LimitExceeded(too_large)
+    except TimeoutError:
+        raise LimitExceeded(f"the request body took longer than the limit of {BODY_SECONDS} s") from None
+    except ClientDisconnect:
+        raise InvalidInput("the connection closed before the request was whole") from None
+    return bytes(body)
+
+
+def address_of(request: Request) -> str:
+    return request.client.host if request.client else ""

@@ -1,0 +1,17 @@
+"""The name of the party that a token is for."""
+
+from olympus.errors import InvalidInput, InvalidPolicy
+from olympus.model.policy import Policy
+from olympus.model.text import encode_text
+
+_MAX_BYTES = 2048
+
+
+def check_audience(audience: str | None, policy: Policy | None) -> None:
+    if policy is not None and not isinstance(policy, Policy):
+        raise InvalidPolicy("a policy must be a Policy; read one from JSON with Policy.from_json")
+    if audience is None:
+        if policy is not None and policy.pseudonym:
+            raise InvalidPolicy("a policy that asks for a pseudonym needs an audience")
+    elif not isinstance(audience, str) or not 0 < len(encode_text(audience, "the audience")) <= _MAX_BYTES:
+        raise InvalidInput(f"an audience is text of 1 to {_MAX_BYTES} bytes")

@@ -1,0 +1,115 @@
+"""Sending one request to each of several servers, all at once."""
+
+import ssl
+import time
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Protocol
+from urllib.parse import urlsplit
+
+import httpx2
+
+from olympus.errors import InvalidInput, OlympusError, ProtocolError, ServerUnavailable
+from olympus.model.descriptor import Descriptor
+from olympus.model.text import printable
+from olympus.model.urls import is_loopback
+
+MAX_ANSWER_BYTES = 1024 * 1024
+
+
+@dataclass(frozen=True)
+class Call:
+    server: str
+    path: str
+    body: bytes | None = field(default=None, repr=False)
+    """None makes it a GET."""
+    bearer: str | None = field(default=None, repr=False)
+
+
+@dataclass(frozen=True)
+class Response:
+    status: int
+    body: bytes = field(repr=False)
+
+
+class Transport(Protocol):
+    def exchange(self, calls: Sequence[Call], timeout: float) -> list[Response | OlympusError]:
+        """One entry for each call, within `timeout` seconds in all."""
+
+    def close(self) -> None: ...
+
+
+class HttpTransport:
+    """Each server has its own TLS context, so that no operator's CA can vouch for another's server."""
+
+    def __init__(self, servers: Mapping[str, ssl.SSLContext | None], concurrency: int = 4) -> None:
+        self._clients = {url: _client(url, context) for url, context in servers.items()}
+        self._pool = ThreadPoolExecutor(max(1, len(servers) * concurrency), thread_name_prefix="olympus-http")
+
+    @classmethod
+    def to_pidps(cls, descriptor: Descriptor, concurrency: int = 4) -> "HttpTransport":
+        servers = {member.url: trusting(member.tls_root) if member.pin_tls else None for member in descriptor.pidps}
+        return cls(servers, concurrency)
+
+    def exchange(self, calls: Sequence[Call], timeout: float) -> list[Response | OlympusError]:
+        deadline = time.monotonic() + timeout
+        futures = [self._pool.submit(self._send, call, timeout, deadline) for call in calls]
+        _, late = wait(futures, timeout)
+        for future in late:
+            future.cancel()
+        return [_silent(call, timeout) if f in late else f.result() for call, f in zip(calls, futures, strict=True)]
+
+    def close(self) -> None:
+        self._pool.shutdown(wait=False, cancel_futures=True)
+        for client in self._clients.values():
+            client.close()
+
+    def _send(self, call: Call, timeout: float, deadline: float) -> Response | OlympusError:
+        headers = {} if call.body is None else {"content-type": "application/json"}
+        if call.bearer is not None:
+            headers["authorization"] = f"Bearer {call.bearer}"
+        method, body = "GET" if call.body is None else "POST", bytearray()
+        try:
+            with self._clients[call.server].stream(
+                method, call.server + call.path, content=call.body, headers=headers, timeout=timeout
+            ) as response:
+                # Raw, so that a small compressed answer cannot grow into a large one.
+                for chunk in response.iter_raw():
+                    body += chunk
+                    if len(body) > MAX_ANSWER_BYTES:
+                        return ProtocolError(f"{call.server} sent more than the limit of 1 MiB")
+                    if time.monotonic() > deadline:
+                        return _silent(call, timeout)
+        except httpx2.TimeoutException:
+            return _silent(call, timeout)
+        except (httpx2.HTTPError, OSError) as error:
+            return ServerUnavailable(f"{call.server} cannot be reached: {printable(str(error), 200)}")
+        return Response(response.status_code, bytes(body))
+
+
+def trusting(root: str) -> ssl.SSLContext:
+    """A client context that trusts this one root."""
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    try:
+        context.load_verify_locations(cadata=root)
+    except (ssl.SSLError, ValueError, TypeError):
+        raise InvalidInput("a tls_root in the descriptor is not a PEM certificate") from None
+    return context
+
+
+def _silent(call: Call, timeout: float) -> ServerUnavailable:
+    return ServerUnavailable(f"{call.server} did not answer within {timeout:g} s")
+
+
+def _client(url: str, context: ssl.SSLContext | None) -> httpx2.Client:
+    # A proxy from the environment must never see loopback traffic, which may be plain HTTP.
+    remote = not is_loopback(urlsplit(url).hostname or "")
+    verify = context or (_public_roots() if url.startswith("https:") else ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT))
+    return httpx2.Client(verify=verify, trust_env=remote, headers={"accept-encoding": "identity"})
+
+
+@cache
+def _public_roots() -> ssl.SSLContext:
+    return httpx2.create_ssl_context()
