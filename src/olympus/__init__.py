@@ -1,1 +1,93 @@
-"""Single sign-on with no single point of trust."""
+"""Single sign-on with no single point of trust.
+
+The names here are the whole public API; every submodule is private. Each is imported on first use, so that a relying
+party that needs only a verifier loads nothing else.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from olympus.client.crypto_module import ClientCryptoModule as ClientCryptoModule
+    from olympus.client.crypto_module import SoftwareClientCryptoModule as SoftwareClientCryptoModule
+    from olympus.client.jwt_clients import DistributedRsaClient as DistributedRsaClient
+    from olympus.client.jwt_clients import PasswordJwtClient as PasswordJwtClient
+    from olympus.client.jwt_clients import PestoClient as PestoClient
+    from olympus.client.protocol import UserClient as UserClient
+    from olympus.crypto.signing import Signer as Signer
+    from olympus.errors import AuthenticationFailed as AuthenticationFailed
+    from olympus.errors import Conflict as Conflict
+    from olympus.errors import InvalidInput as InvalidInput
+    from olympus.errors import InvalidMfaToken as InvalidMfaToken
+    from olympus.errors import InvalidPolicy as InvalidPolicy
+    from olympus.errors import InvalidProof as InvalidProof
+    from olympus.errors import InvalidToken as InvalidToken
+    from olympus.errors import LimitExceeded as LimitExceeded
+    from olympus.errors import MfaRequired as MfaRequired
+    from olympus.errors import OlympusError as OlympusError
+    from olympus.errors import OutcomeUnknown as OutcomeUnknown
+    from olympus.errors import PolicyNotSatisfied as PolicyNotSatisfied
+    from olympus.errors import ProtocolError as ProtocolError
+    from olympus.errors import RateLimited as RateLimited
+    from olympus.errors import ServerUnavailable as ServerUnavailable
+    from olympus.errors import SessionExpired as SessionExpired
+    from olympus.errors import UserExists as UserExists
+    from olympus.keys.server_crypto import ServerCryptoModule as ServerCryptoModule
+    from olympus.keys.server_crypto import SoftwareServerCryptoModule as SoftwareServerCryptoModule
+    from olympus.mfa.protocols import MfaAuthenticator as MfaAuthenticator
+    from olympus.mfa.protocols import MfaChallenge as MfaChallenge
+    from olympus.model.policy import Policy as Policy
+    from olympus.model.policy import Predicate as Predicate
+    from olympus.proofs.protocols import IdentityProof as IdentityProof
+    from olympus.proofs.protocols import IdentityProver as IdentityProver
+    from olympus.proofs.self_asserted import SelfAssertedProof as SelfAssertedProof
+    from olympus.service.storage import Storage as Storage
+    from olympus.service.storage import StorageTransaction as StorageTransaction
+    from olympus.verifier.jwt import JwtVerifier as JwtVerifier
+    from olympus.verifier.result import VerifiedToken as VerifiedToken
+
+_EXPORTS = {
+    "client.crypto_module": ("ClientCryptoModule", "SoftwareClientCryptoModule"),
+    "client.jwt_clients": ("DistributedRsaClient", "PasswordJwtClient", "PestoClient"),
+    "client.protocol": ("UserClient",),
+    "crypto.signing": ("Signer",),
+    "errors": (
+        "AuthenticationFailed",
+        "Conflict",
+        "InvalidInput",
+        "InvalidMfaToken",
+        "InvalidPolicy",
+        "InvalidProof",
+        "InvalidToken",
+        "LimitExceeded",
+        "MfaRequired",
+        "OlympusError",
+        "OutcomeUnknown",
+        "PolicyNotSatisfied",
+        "ProtocolError",
+        "RateLimited",
+        "ServerUnavailable",
+        "SessionExpired",
+        "UserExists",
+    ),
+    "keys.server_crypto": ("ServerCryptoModule", "SoftwareServerCryptoModule"),
+    "mfa.protocols": ("MfaAuthenticator", "MfaChallenge"),
+    "model.policy": ("Policy", "Predicate"),
+    "proofs.protocols": ("IdentityProof", "IdentityProver"),
+    "proofs.self_asserted": ("SelfAssertedProof",),
+    "service.storage": ("Storage", "StorageTransaction"),
+    "verifier.jwt": ("JwtVerifier",),
+    "verifier.result": ("VerifiedToken",),
+}
+_HOMES = {name: f"olympus.{module}" for module, names in _EXPORTS.items() for name in names}
+
+if not TYPE_CHECKING:
+    __all__ = sorted(_HOMES)
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'olympus' has no attribute '{name}'")
+        return getattr(importlib.import_module(_HOMES[name]), name)
+
+    def __dir__() -> list[str]:
+        return __all__

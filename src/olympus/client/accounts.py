@@ -1,0 +1,263 @@
+"""The account calls, which all four clients share."""
+
+from collections.abc import Callable, Iterable, Iterator, MutableMapping
+from contextlib import contextmanager
+from typing import ClassVar, Self, TypeVar
+
+from olympus.client import operations
+from olympus.client.connection import Connection
+from olympus.client.crypto_module import ClientCryptoModule, SoftwareClientCryptoModule
+from olympus.client.factors import Attempt, holder_secret, recovery_keys
+from olympus.client.keeper import SessionKeeper
+from olympus.client.recovery_key import SIZE, format_recovery_key, parse_recovery_key
+from olympus.client.session import Session
+from olympus.clock import Clock, SystemClock
+from olympus.crypto.curve import g1
+from olympus.errors import InvalidInput, InvalidProof, OutcomeUnknown
+from olympus.files import StrPath, load_descriptor
+from olympus.mfa.protocols import TOTP, MfaChallenge, canonical_type
+from olympus.model import operation as op
+from olympus.model import routes
+from olympus.model.account import RecoveryRecord, proof_binding
+from olympus.model.attributes import Value
+from olympus.model.descriptor import Mode
+from olympus.model.messages import AccountView, Code, Empty, MfaRequest
+from olympus.model.names import encode_password, normalize_username
+from olympus.model.text import canonical_json, encode_text
+from olympus.proofs.protocols import IdentityProof
+from olympus.transport import HttpTransport, Transport
+
+T = TypeVar("T")
+
+
+class AccountClient:
+    _MODE: ClassVar[Mode]
+
+    def __init__(
+        self,
+        vidp: StrPath | bytes,
+        *,
+        timeout: float = 3.5,
+        devices: MutableMapping[str, str] | None = None,
+        crypto: ClientCryptoModule | None = None,
+        _transport: Transport | None = None,
+        _clock: Clock | None = None,
+    ) -> None:
+        """`vidp` is the path of `vidp.json`, or its bytes. `timeout` is the wait, in seconds, for one round trip.
+
+        `devices` keeps the tokens by which the pIdPs know this device. Give a mapping that outlives the client, and a
+        stranger's wrong guesses cannot lock its users out.
+        """
+        descriptor = load_descriptor(vidp)
+        if descriptor.mode != self._MODE:
+            raise InvalidInput(f"{type(self).__name__} is for the mode '{self._MODE}', not '{descriptor.mode}'")
+        transport = _transport or HttpTransport.to_pidps(descriptor)
+        self._connection = Connection(descriptor, transport, _clock or SystemClock(), timeout)
+        self._crypto = crypto or SoftwareClientCryptoModule()
+        self._keeper = SessionKeeper(self._connection, self._crypto, {} if devices is None else devices)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Forget the session's keys and close the connections."""
+        self._keeper.forget()
+        self._connection.transport.close()
+
+    def clear_session(self) -> None:
+        """End the session. The next call signs in afresh."""
+        self._keeper.end()
+
+    def create_user(self, username: str, password: str, *, proof: IdentityProof | None = None) -> str:
+        """Returns the recovery key. It cannot be shown again."""
+        name, encoded, random = normalize_username(username), encode_password(password), self._crypto.random_bytes
+        secret = random(32) if self._MODE == "pesto" else None
+        recovery_key, recovery = self._new_recovery(secret)
+
+        def once() -> None:
+            new = operations.new_password(self._connection, self._crypto, name, encoded, secret)
+            binding = proof_binding(self._connection.descriptor.id, name, new.record.account_key)
+            change = op.Create(
+                password=new.record,
+                recovery=recovery,
+                holder_key=secret and bytes(holder_secret(secret) * g1),
+                proof=None if proof is None else _bound(proof, binding),
+            )
+            operations.register(self._connection, name, change, new, random(16))
+
+        with self._changing(name), _carrying(recovery_key):
+            self._keeper.retrying(once)
+        return recovery_key
+
+    def add_attributes(
+        self, username: str, password: str, proof: IdentityProof, *, mfa_token: str | None = None, mfa_type: str = TOTP
+    ) -> None:
+        def work(session: Session) -> None:
+            view = _view(session)
+            change = op.AddAttributes(proof=_bound(proof, view.binding))
+            with self._changing(session.username):
+                operations.perform(session, view.version, change)
+
+        self._run(username, password, mfa_token, mfa_type, work)
+
+    def get_all_attributes(
+        self, username: str, password: str, *, mfa_token: str | None = None, mfa_type: str = TOTP
+    ) -> dict[str, Value]:
+        view = self._run(username, password, mfa_token, mfa_type, _view)
+        schema = self._connection.descriptor.attributes
+        return {name: schema.definition(name).to_python(held.value) for name, held in view.attributes.items()}
+
+    def delete_attributes(
+        self, username: str, password: str, names: Iterable[str], *, mfa_token: str | None = None, mfa_type: str = TOTP
+    ) -> None:
+        change = op.DeleteAttributes.of({"names": [names] if isinstance(names, str) else list(names)})
+
+        def work(session: Session) -> None:
+            version = _view(session).version
+            with self._changing(session.username):
+                operations.perform(session, version, change)
+
+        self._run(username, password, mfa_token, mfa_type, work)
+
+    def change_password(
+        self, username: str, old_password: str, new_password: str, *, mfa_token: str | None = None, mfa_type: str = TOTP
+    ) -> None:
+        """Ends the account's other sessions."""
+        encoded = encode_password(new_password)
+
+        def work(session: Session) -> tuple[Session, operations.NewPassword]:
+            view = _view(session)
+            secret = session.challenged.keys.unseal(view.sealed_secret)
+            new = operations.new_password(self._connection, self._crypto, session.username, encoded, secret)
+            change = op.ChangePassword(password=new.record)
+            operations.perform(session, view.version, change, password=new, code=_code(mfa_token, mfa_type))
+            return session, new
+
+        try:
+            session, new = self._run(username, old_password, mfa_token, mfa_type, work)
+        except OutcomeUnknown:
+            self._keeper.forget()  # The session would survive the change, and with it the old password.
+            raise
+        session.challenged = new.challenged
+        self._keeper.password_changed(session, encoded)
+
+    def delete_account(
+        self, username: str, password: str, *, mfa_token: str | None = None, mfa_type: str = TOTP
+    ) -> None:
+        def work(session: Session) -> None:
+            version = _view(session).version
+            with self._changing(session.username):
+                operations.perform(session, version, op.Delete(), code=_code(mfa_token, mfa_type))
+
+        self._run(username, password, mfa_token, mfa_type, work)
+        self._keeper.forget()
+
+    def request_mfa(
+        self, username: str, password: str, *, mfa_token: str | None = None, mfa_type: str = TOTP
+    ) -> MfaChallenge:
+        """A new secret of `mfa_type`. Nothing changes until `confirm_mfa`, which must follow within 15 minutes."""
+
+        def work(session: Session) -> MfaChallenge:
+            request = MfaRequest.of({"type": _real_type(mfa_type), "nonce": self._crypto.random_bytes(16)})
+            offered = self._connection.agreed(session.call(routes.REQUEST_MFA, request), "the MFA secret")
+            return MfaChallenge(offered.secret, offered.uri)
+
+        return self._run(username, password, mfa_token, mfa_type, work)
+
+    def confirm_mfa(
+        self, username: str, password: str, mfa_token: str, *, mfa_type: str = TOTP, current_token: str | None = None
+    ) -> None:
+        """`mfa_token` is from the new authenticator. To replace an active one, `current_token` is from that."""
+        change = op.ConfirmMfa.of({"type": _real_type(mfa_type)})
+        confirmation, code = _code(mfa_token, mfa_type), _code(current_token, mfa_type)
+
+        def work(session: Session) -> None:
+            token = confirmation.token if confirmation else None
+            operations.perform(session, _view(session).version, change, code=code, confirmation=token)
+
+        self._run(username, password, current_token, mfa_type, work)
+
+    def remove_mfa(self, username: str, password: str, mfa_token: str, *, mfa_type: str = TOTP) -> None:
+        change = op.RemoveMfa.of({"type": _real_type(mfa_type)})
+
+        def work(session: Session) -> None:
+            operations.perform(session, _view(session).version, change, code=_code(mfa_token, mfa_type))
+
+        self._run(username, password, mfa_token, mfa_type, work)
+
+    def recover_account(self, username: str, recovery_key: str, new_password: str) -> str:
+        """Sets the password, removes the authenticators and ends every session. Returns the new recovery key."""
+        name, encoded = normalize_username(username), encode_password(new_password)
+        keys = recovery_keys(self._connection.descriptor, self._crypto, parse_recovery_key(recovery_key))
+
+        def work(session: Session) -> str:
+            view = _view(session)
+            secret = keys.unseal(view.sealed_secret)
+            new = operations.new_password(self._connection, self._crypto, name, encoded, secret)
+            next_key, recovery = self._new_recovery(secret)
+            with _carrying(next_key):
+                change = op.Recover(password=new.record, recovery=recovery)
+                operations.perform(session, view.version, change, password=new)
+            return next_key
+
+        attempt = Attempt("recovery", None, lambda _: keys)
+        return self._keeper.retrying(lambda: self._keeper.in_new_session(name, attempt, None, work, keep_as=None))
+
+    def _run(self, username: str, password: str, token: str | None, mfa_type: str, work: Callable[[Session], T]) -> T:
+        return self._keeper.run(normalize_username(username), encode_password(password), _code(token, mfa_type), work)
+
+    def _new_recovery(self, account_secret: bytes | None) -> tuple[str, RecoveryRecord]:
+        key = self._crypto.random_bytes(SIZE)
+        keys = recovery_keys(self._connection.descriptor, self._crypto, key)
+        sealed = keys.seal(account_secret, self._crypto.random_bytes)
+        return format_recovery_key(key), RecoveryRecord(public_key=keys.public(b""), sealed_secret=sealed)
+
+    @contextmanager
+    def _changing(self, username: str) -> Iterator[None]:
+        """Encloses every operation that can change a user's attributes."""
+        yield
+
+
+def _view(session: Session) -> AccountView:
+    views = session.call(routes.ACCOUNT, Empty())
+    session.connection.agreed([view.version for view in views], "the account's version")
+    return session.connection.agreed(views, "the account", key=AccountView.canonical)
+
+
+def _code(token: str | None, mfa_type: str) -> Code | None:
+    kind = canonical_type(mfa_type)
+    if token is None or kind is None:
+        return None
+    if not isinstance(token, str):
+        raise InvalidInput("an MFA token must be text, since a number would lose its leading zeros")
+    encode_text(token, "the MFA token")
+    return Code.of({"type": kind, "token": token})
+
+
+def _real_type(mfa_type: str) -> str:
+    kind = canonical_type(mfa_type)
+    if kind is None:
+        raise InvalidInput("'NONE' is no type of authenticator")
+    return kind
+
+
+def _bound(proof: IdentityProof, binding: bytes) -> op.Proof:
+    payload = dict(proof.payload(binding))
+    try:
+        canonical_json(payload)
+    except (TypeError, ValueError, RecursionError):
+        raise InvalidProof("the proof holds something that JSON cannot carry") from None
+    return op.Proof.of({"type": proof.type, "payload": payload})
+
+
+@contextmanager
+def _carrying(recovery_key: str) -> Iterator[None]:
+    """If the change takes effect after all, its recovery key must not have been lost."""
+    try:
+        yield
+    except OutcomeUnknown as error:
+        error.recovery_key = recovery_key
+        raise

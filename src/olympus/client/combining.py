@@ -1,0 +1,22 @@
+"""From the pIdPs' parts to signatures that are known to be good."""
+
+from collections.abc import Sequence
+
+from olympus.client.connection import Connection
+from olympus.crypto.shared_rsa import combine
+from olympus.errors import ProtocolError
+from olympus.model.messages import Shares
+from olympus.tokens.jwt import compact
+
+
+def combine_jwts(connection: Connection, answers: Sequence[Shares], count: int) -> list[str]:
+    """One honest pIdP is enough for the bytes to be right, since all must have built the same."""
+    connection.agreed([answer.version for answer in answers], "the account's version")
+    messages = connection.agreed([tuple(s.message for s in answer.shares) for answer in answers], "the token's bytes")
+    if len(messages) != count:
+        raise ProtocolError(f"the pIdPs signed {len(messages)} tokens instead of {count}")
+    key = connection.descriptor.signing_key.public_key
+    return [
+        compact(message, combine(key, message.encode(), [answer.shares[place].part for answer in answers]))
+        for place, message in enumerate(messages)
+    ]

@@ -1,0 +1,136 @@
+"""Asking all pIdPs at once, and making one result or one error of their answers."""
+
+import statistics
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from olympus.clock import Clock
+from olympus.errors import InvalidInput, LimitExceeded, OlympusError, ProtocolError, RateLimited, ServerUnavailable
+from olympus.model import routes
+from olympus.model.ballots import Ballot
+from olympus.model.descriptor import Descriptor
+from olympus.model.messages import MAX_BODY_BYTES, Answer, Status, Ticket
+from olympus.model.problem import Problem
+from olympus.model.record import Record
+from olympus.model.routes import Q, R, Route
+from olympus.model.statements import Recipient
+from olympus.transport import Call, Response, Transport
+
+T = TypeVar("T")
+
+
+class OutOfStep(ProtocolError):
+    """The pIdPs differ in a way that passes by itself: a refresh or another client's change is under way."""
+
+
+@dataclass(frozen=True)
+class Reply(Generic[R]):
+    """One pIdP's answer: either `result` or `error` is set."""
+
+    url: str
+    result: R | None = None
+    error: OlympusError | None = None
+    problem: Problem | None = None
+    epoch: int = 0
+    revision: int = 0
+    ticket: Ticket | None = None
+
+    @property
+    def refusal(self) -> Ballot | None:
+        return self.problem.ballot if self.problem else None
+
+
+class Connection:
+    def __init__(self, descriptor: Descriptor, transport: Transport, clock: Clock, timeout: float) -> None:
+        self.descriptor = descriptor
+        self.transport = transport
+        self.clock = clock
+        self.timeout = timeout
+        self._offset = 0.0
+
+    @property
+    def recipients(self) -> list[Recipient]:
+        return [Recipient(self.descriptor.id, index) for index in self.descriptor.indices]
+
+    def now(self) -> int:
+        """The pIdPs' time, so that a wrong local clock does no harm."""
+        return max(0, int(self.clock.now() + self._offset))
+
+    def set_time(self, times: Sequence[float]) -> None:
+        self._offset = statistics.median(times) - self.clock.now()
+
+    def ask(self, route: Route[Q, R], messages: Sequence[Record], timeout: float | None = None) -> list[Reply[R]]:
+        """`messages` has one entry for each pIdP."""
+        try:
+            calls = [
+                Call(m.url, route.path, sent.dump()) for m, sent in zip(self.descriptor.pidps, messages, strict=True)
+            ]
+        except ValueError:
+            raise InvalidInput("the request holds text that is not valid Unicode") from None
+        if any(len(call.body or b"") > MAX_BODY_BYTES for call in calls):
+            raise LimitExceeded(f"the request is larger than the limit of {MAX_BODY_BYTES // 1024} KiB")
+        responses = self.transport.exchange(calls, timeout or self.timeout)
+        return [_read(call.server, route, response) for call, response in zip(calls, responses, strict=True)]
+
+    def get(self, path: str, kind: type[R]) -> list[R | OlympusError]:
+        calls = [Call(member.url, path) for member in self.descriptor.pidps]
+        results: list[R | OlympusError] = []
+        for call, response in zip(calls, self.transport.exchange(calls, self.timeout), strict=True):
+            try:
+                results.append(response if isinstance(response, OlympusError) else kind.parse(response.body))
+            except InvalidInput as error:
+                results.append(_unreadable(call.server, response, error))
+        return results
+
+    def statuses(self) -> list[Status | OlympusError]:
+        return self.get(routes.STATUS_PATH, Status)
+
+    def agreed(self, values: Sequence[T], what: str, key: Callable[[T], Hashable] = lambda value: value) -> T:
+        """The value that every pIdP gave. Otherwise the error names the camps."""
+        camps: dict[Hashable, list[str]] = {}
+        for member, value in zip(self.descriptor.pidps, values, strict=True):
+            camps.setdefault(key(value), []).append(member.url)
+        if len(camps) > 1:
+            named = (f"{', '.join(urls)}{f' ({k})' if isinstance(k, int) else ''}" for k, urls in camps.items())
+            raise OutOfStep(f"the pIdPs disagree on {what}: {' against '.join(named)}")
+        return values[0]
+
+    def results(self, replies: Sequence[Reply[R]]) -> list[R]:
+        """Every pIdP's result, all from one epoch; or the error that matters most."""
+        if error := worst_error(replies):
+            raise error
+        self.agreed([reply.epoch for reply in replies], "the epoch")
+        return [reply.result for reply in replies if reply.result is not None]
+
+
+def worst_error(replies: Sequence[Reply[R]]) -> OlympusError | None:
+    """An outage comes first, then the longest wait. The sender is named unless all pIdPs refused alike."""
+    failed = [(reply, reply.error) for reply in replies if reply.error is not None]
+    if not failed:
+        return None
+    if outages := [str(error) for _, error in failed if isinstance(error, ServerUnavailable)]:
+        return ServerUnavailable("; ".join(outages))
+    reply, error = max(failed, key=lambda pair: pair[1].retry_after if isinstance(pair[1], RateLimited) else 0)
+    is_unanimous = len(failed) == len(replies) and all(other.code == error.code for _, other in failed)
+    return reply.problem.to_error() if reply.problem and is_unanimous else error
+
+
+def _read(url: str, route: Route[Q, R], response: Response | OlympusError) -> Reply[R]:
+    if isinstance(response, OlympusError):
+        return Reply(url, error=response)
+    try:
+        if response.status != 200:
+            problem = Problem.parse(response.body)
+            return Reply(url, error=problem.to_error(url), problem=problem, ticket=problem.ticket)
+        answer = Answer.parse(response.body)
+        result = route.result.of(answer.result)
+    except InvalidInput as error:
+        return Reply(url, error=_unreadable(url, response, error))
+    return Reply(url, result, epoch=answer.epoch, revision=answer.revision, ticket=answer.ticket)
+
+
+def _unreadable(url: str, response: Response | OlympusError, error: InvalidInput) -> OlympusError:
+    if isinstance(response, Response) and response.status != 200:
+        return ServerUnavailable(f"{url} answered with HTTP status {response.status}")
+    return ProtocolError(f"{url} sent a malformed answer: {error}")

@@ -1,0 +1,120 @@
+"""The client's part in a change to an account: gather the ballots, and hand them round."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from olympus.client.connection import Connection, Reply, worst_error
+from olympus.client.crypto_module import ClientCryptoModule
+from olympus.client.factors import password_attempt
+from olympus.client.session import Challenged, Session, start
+from olympus.crypto.signing import Signer
+from olympus.errors import Conflict, OutcomeUnknown, ProtocolError, ServerUnavailable
+from olympus.model import operation as op
+from olympus.model import routes
+from olympus.model.account import PasswordRecord, slot_key
+from olympus.model.ballots import Outcome, Poll, Tally
+from olympus.model.messages import Code, CommitRequest, NewPasswordProof, Prepared, PrepareRequest
+from olympus.model.statements import Recipient
+
+# After a pIdP has already used up the timeout once, the ballots get only this long.
+_HURRIED_SECONDS = 0.4
+
+
+@dataclass(frozen=True, repr=False)
+class NewPassword:
+    record: PasswordRecord
+    salt_key: Signer
+    challenged: Challenged
+
+    def proof(self, to: Recipient, operation_id: bytes) -> NewPasswordProof:
+        challenge = self.challenged.challenges[to.index - 1]
+        statement = to.new_password(operation_id, challenge)
+        evidence, signature = self.challenged.keys.prove(statement), self.salt_key.sign(statement)
+        return NewPasswordProof(challenge=challenge, evidence=evidence, salt_signature=signature)
+
+
+def new_password(
+    connection: Connection, crypto: ClientCryptoModule, username: str, password: bytes, account_secret: bytes | None
+) -> NewPassword:
+    salt_key = crypto.generate_key()
+    salt = salt_key.public_key
+    challenged = start(connection, username, password_attempt(connection.descriptor, crypto, password), new_salt=salt)
+    sealed = challenged.keys.seal(account_secret, crypto.random_bytes)
+    record = PasswordRecord(salt=salt, account_key=challenged.keys.public(salt), sealed_secret=sealed)
+    return NewPassword(record, salt_key, challenged)
+
+
+def register(connection: Connection, username: str, change: op.Create, password: NewPassword, nonce: bytes) -> None:
+    text, poll = _draft(connection, op.Operation(username=username, time=connection.now(), nonce=nonce, change=change))
+    requests = [
+        PrepareRequest(operation=text, new_password=password.proof(to, poll.operation_id))
+        for to in connection.recipients
+    ]
+    conclude(connection, poll, connection.ask(routes.REGISTER, requests))
+
+
+def perform(
+    session: Session,
+    base: int,
+    change: op.Change,
+    *,
+    password: NewPassword | None = None,
+    code: Code | None = None,
+    confirmation: str | None = None,
+) -> None:
+    connection = session.connection
+    operation = op.Operation(
+        username=session.username,
+        base=base,
+        session_key=session.key.public_key,
+        time=connection.now(),
+        nonce=session.random(16),
+        change=change,
+    )
+    text, poll = _draft(connection, operation)
+
+    def request_for(to: Recipient) -> PrepareRequest:
+        is_critical = isinstance(change, op.Critical)
+        return PrepareRequest(
+            operation=text,
+            new_password=password and password.proof(to, poll.operation_id),
+            approval=session.challenged.keys.prove(to.approval(poll.operation_id)) if is_critical else None,
+            code=code if is_critical else None,
+            confirmation=confirmation,
+        )
+
+    conclude(connection, poll, session.ask(routes.PREPARE, request_for))
+
+
+def conclude(connection: Connection, poll: Poll, replies: Sequence[Reply[Prepared]]) -> None:
+    """Return only if the operation has taken effect. It has once all n have voted, whether or not they hear of it."""
+    error = worst_error(replies)
+    timeout = _HURRIED_SECONDS if isinstance(error, ServerUnavailable) else None
+
+    def hand_round(tally: Tally) -> Tally:
+        request = CommitRequest(slot=poll.slot, operation_id=poll.operation_id, ballots=tally.ballots)
+        answers = connection.ask(routes.COMMIT, [request] * len(replies), timeout)
+        if tally.outcome is not Outcome.UNDECIDED:
+            return tally
+        return poll.tally([*tally.ballots, *(b for answer in answers if answer.result for b in answer.result.ballots)])
+
+    given = (reply.result.ballot if reply.result else reply.refusal for reply in replies)
+    tally = poll.tally(ballot for ballot in given if ballot)
+    if tally.outcome is Outcome.UNDECIDED:
+        tally = hand_round(tally)  # Each pIdP now shows its vote, or refuses for good.
+    if tally.outcome is Outcome.UNDECIDED:
+        cause = error or "a pIdP gave no valid ballot"
+        raise OutcomeUnknown(f"the change may or may not have taken effect; check when all pIdPs are back ({cause})")
+    hand_round(tally)
+    if tally.outcome is Outcome.COMMITTED:
+        return
+    if error is None and tally.votes:
+        urls = " and ".join(connection.descriptor.member(vote.pidp).url for vote in tally.votes)
+        raise ProtocolError(f"nothing was changed, because {urls} disagree on the result")
+    raise error or Conflict("another change to this account came first")
+
+
+def _draft(connection: Connection, operation: op.Operation) -> tuple[str, Poll]:
+    text = operation.dump().decode()
+    descriptor = connection.descriptor
+    return text, Poll(descriptor, slot_key(operation.username), op.operation_id(descriptor.id, text))

@@ -1,0 +1,83 @@
+"""What all four clients offer."""
+
+from collections.abc import Iterable
+from typing import Protocol, Self, runtime_checkable
+
+from olympus.mfa.protocols import MfaChallenge
+from olympus.model.attributes import Value
+from olympus.model.policy import Policy
+from olympus.proofs.protocols import IdentityProof
+
+
+@runtime_checkable
+class UserClient(Protocol):
+    def create_user(self, username: str, password: str, *, proof: IdentityProof | None = None) -> str: ...
+
+    def authenticate(
+        self,
+        username: str,
+        password: str,
+        policy: Policy,
+        *,
+        audience: str | None = None,
+        mfa_token: str | None = None,
+        mfa_type: str = "TOTP",
+    ) -> str: ...
+
+    def add_attributes(
+        self,
+        username: str,
+        password: str,
+        proof: IdentityProof,
+        *,
+        mfa_token: str | None = None,
+        mfa_type: str = "TOTP",
+    ) -> None: ...
+
+    def get_all_attributes(
+        self, username: str, password: str, *, mfa_token: str | None = None, mfa_type: str = "TOTP"
+    ) -> dict[str, Value]: ...
+
+    def delete_attributes(
+        self,
+        username: str,
+        password: str,
+        names: Iterable[str],
+        *,
+        mfa_token: str | None = None,
+        mfa_type: str = "TOTP",
+    ) -> None: ...
+
+    def change_password(
+        self,
+        username: str,
+        old_password: str,
+        new_password: str,
+        *,
+        mfa_token: str | None = None,
+        mfa_type: str = "TOTP",
+    ) -> None: ...
+
+    def delete_account(
+        self, username: str, password: str, *, mfa_token: str | None = None, mfa_type: str = "TOTP"
+    ) -> None: ...
+
+    def request_mfa(
+        self, username: str, password: str, *, mfa_token: str | None = None, mfa_type: str = "TOTP"
+    ) -> MfaChallenge: ...
+
+    def confirm_mfa(
+        self, username: str, password: str, mfa_token: str, *, mfa_type: str = "TOTP", current_token: str | None = None
+    ) -> None: ...
+
+    def remove_mfa(self, username: str, password: str, mfa_token: str, *, mfa_type: str = "TOTP") -> None: ...
+
+    def recover_account(self, username: str, recovery_key: str, new_password: str) -> str: ...
+
+    def clear_session(self) -> None: ...
+
+    def close(self) -> None: ...
+
+    def __enter__(self) -> Self: ...
+
+    def __exit__(self, *_: object) -> None: ...

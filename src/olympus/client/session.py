@@ -1,0 +1,105 @@
+"""Signing in, and the signed requests of the session that it opens."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from olympus.client.connection import Connection, Reply
+from olympus.client.factors import Attempt, FactorKeys
+from olympus.crypto.framing import RandomBytes
+from olympus.crypto.signing import Signer
+from olympus.model import routes
+from olympus.model.messages import Code, Empty, Factor, SignedRequest, SignIn, StartRequest, Ticket
+from olympus.model.routes import Q, R, Route
+from olympus.model.statements import Recipient
+
+
+@dataclass(frozen=True, repr=False)
+class Challenged:
+    """The end of the first round trip: the keys, and each pIdP's challenge to sign with them."""
+
+    keys: FactorKeys
+    challenges: Sequence[bytes]
+
+
+def start(
+    connection: Connection,
+    username: str,
+    attempt: Attempt,
+    *,
+    devices: Sequence[bytes | None] = (),
+    new_salt: bytes | None = None,
+) -> Challenged:
+    purpose: Factor | Literal["new_password"] = attempt.factor if new_salt is None else "new_password"
+    requests = [
+        StartRequest(username=username, purpose=purpose, blinded=attempt.blinded, salt=new_salt, device=device)
+        for device in devices or [None] * len(connection.recipients)
+    ]
+    started = connection.results(connection.ask(routes.START, requests))
+    connection.set_time([answer.time for answer in started])
+    return Challenged(attempt.finish([s.evaluation for s in started]), [s.challenge for s in started])
+
+
+@dataclass(repr=False)
+class Session:
+    """Its first request carries the sign-in, so that a token takes two round trips in all."""
+
+    connection: Connection
+    username: str
+    key: Signer
+    challenged: Challenged
+    code: Code | None
+    random: RandomBytes
+    tickets: Sequence[Ticket] = ()
+    devices: Sequence[bytes | None] = ()
+    """The device tokens that the sign-in brought, even if it succeeded at only some pIdPs."""
+    _renew_at: int = field(default=0, init=False)
+
+    @property
+    def is_open(self) -> bool:
+        return bool(self.tickets)
+
+    def call(self, route: Route[Q, R], request: Q) -> list[R]:
+        return self.connection.results(self.ask(route, lambda _: request))
+
+    def ask(
+        self, route: Route[Q, R], request_for: Callable[[Recipient], Q], timeout: float | None = None
+    ) -> list[Reply[R]]:
+        time = self.connection.now()
+        messages = [
+            self._envelope(to, route.path, request_for(to).dump().decode(), time) for to in self.connection.recipients
+        ]
+        replies = self.connection.ask(route, messages, timeout)
+        if not self.is_open:
+            self.devices = [reply.ticket.device if reply.ticket else None for reply in replies]
+            tickets = [reply.ticket for reply in replies if reply.ticket]
+            if len(tickets) == len(replies):
+                self._hold(tickets)
+        return replies
+
+    def renew_if_due(self) -> None:
+        if self.connection.now() >= self._renew_at:
+            self._hold(self.call(routes.RENEW, Empty()))
+
+    def _hold(self, tickets: Sequence[Ticket]) -> None:
+        self.tickets = tickets
+        self._renew_at = (self.connection.now() + min(ticket.expires_at for ticket in tickets)) // 2
+
+    def _envelope(self, to: Recipient, path: str, body: str, time: int) -> SignedRequest:
+        cookie, sign_in, nonce = None, None, self.random(16)
+        if self.is_open:
+            ticket = cookie = self.tickets[to.index - 1].cookie
+        else:
+            ticket = self.challenged.challenges[to.index - 1]
+            evidence = self.challenged.keys.prove(to.sign_in(self.username, ticket, self.key.public_key, time))
+            sign_in = SignIn(challenge=ticket, session_key=self.key.public_key, evidence=evidence, code=self.code)
+        signature = self.key.sign(to.request(path, self.username, ticket, body, time, nonce))
+        return SignedRequest(
+            username=self.username,
+            cookie=cookie,
+            sign_in=sign_in,
+            body=body,
+            time=time,
+            nonce=nonce,
+            signature=signature,
+        )

@@ -1,0 +1,12 @@
+import pytest
+from hypothesis import settings
+
+from tests.support.simulator import Vidp
+
+settings.register_profile("olympus", derandomize=True, deadline=None, database=None)
+settings.load_profile("olympus")
+
+
+@pytest.fixture
+def vidp():
+    return Vidp()

@@ -1,0 +1,234 @@
+"""A whole vIdP in one process: the real pIdP and client code, with no sockets and no sleeps."""
+
+import copy
+import secrets
+import threading
+from collections import defaultdict
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache
+
+from olympus import DistributedRsaClient, JwtVerifier, PasswordJwtClient, PestoClient, ServerUnavailable
+from olympus.ceremony.steps import Plan, draft, endorse
+from olympus.keys.card import Card
+from olympus.keys.dealing import Dealing
+from olympus.keys.epoch_keys import derive_epoch_keys
+from olympus.keys.seed import MasterSeed
+from olympus.keys.server_crypto import SoftwareServerCryptoModule
+from olympus.model import routes
+from olympus.model.account import slot_key
+from olympus.model.attributes import SELF_ASSERTED
+from olympus.model.descriptor import Argon2, Descriptor
+from olympus.model.problem import Problem
+from olympus.model.standard import STANDARD_SCHEMA
+from olympus.pidp import dispatch
+from olympus.pidp.config import Limits
+from olympus.pidp.context import Pidp
+from olympus.pidp.storage.tables import SLOTS, Slot
+from olympus.proofs.self_asserted import SelfAssertedProver
+from olympus.service.store import Store
+from olympus.transport import Response
+
+START = 1_800_000_000.0
+CLIENT = 0
+CHEAP_ARGON2 = Argon2(memory_kib=8, iterations=1)
+OPEN_SCHEMA = STANDARD_SCHEMA.with_source(SELF_ASSERTED)
+CLIENTS = {"pesto": PestoClient, "distributed-rsa": DistributedRsaClient, "password": PasswordJwtClient}
+
+_CLIENT_ROUTES = {route.path: route for route in (*dispatch.OPEN, *dispatch.SIGNED)}
+_PEER_ROUTES = {route.path: route for route in dispatch.PEER}
+
+
+class FakeClock:
+    def __init__(self, time=START):
+        self.time = time
+
+    def now(self):
+        return self.time
+
+    def sleep(self, seconds):
+        self.time += seconds
+
+
+class MemoryStorage:
+    """The `Storage` protocol on dictionaries, with one lock for everything."""
+
+    def __init__(self):
+        self.tables = defaultdict(dict)
+        self._lock = threading.RLock()
+
+    def get(self, table, key):
+        with self._lock:
+            return self.tables[table].get(key, (None,))[0]
+
+    @contextmanager
+    def transaction(self, locks):
+        with self._lock:
+            draft = _Draft(self)
+            yield draft
+            for (table, key), row in draft.writes.items():
+                if row is None:
+                    self.tables[table].pop(key, None)
+                else:
+                    self.tables[table][key] = row
+
+    def scan(self, table, after, limit):
+        with self._lock:
+            return sorted((key, row[0]) for key, row in self.tables[table].items() if key > after)[:limit]
+
+    def count(self, table):
+        return len(self.tables[table])
+
+    def sweep(self, now):
+        with self._lock:
+            rows = [(table, key, row[1]) for table in self.tables.values() for key, row in table.items()]
+            return len([table.pop(key) for table, key, expiry in rows if expiry is not None and expiry <= now])
+
+    def close(self):
+        pass
+
+    def backup(self):
+        clone = MemoryStorage()
+        clone.tables = copy.deepcopy(self.tables)
+        return clone
+
+
+class _Draft:
+    def __init__(self, storage):
+        self._storage, self.writes = storage, {}
+
+    def get(self, table, key):
+        if (table, key) in self.writes:
+            return (self.writes[table, key] or (None,))[0]
+        return self._storage.get(table, key)
+
+    def put(self, table, key, value, expires_at):
+        self.writes[table, key] = (value, expires_at)
+
+    def delete(self, table, key):
+        self.writes[table, key] = None
+
+
+@dataclass(frozen=True)
+class Message:
+    """A request on its way. `sender` is CLIENT or a pIdP's index."""
+
+    sender: int
+    recipient: int
+    path: str
+    body: bytes | None
+
+
+@dataclass(frozen=True)
+class Keys:
+    seeds: tuple[MasterSeed, ...]
+    descriptor: Descriptor
+    dealing: Dealing
+
+
+@cache
+def _ceremony(servers, mode, schema_json, name):
+    seeds = tuple(MasterSeed(secrets.token_bytes(32)) for _ in range(servers))
+    cards = [
+        Card.make(
+            seed,
+            f"https://pidp-{i}.test",
+            f"https://pidp-{i}.test:8443",
+            pin_tls=False,
+            now=START,
+            random=secrets.token_bytes,
+        )
+        for i, seed in enumerate(seeds, start=1)
+    ]
+    plan = Plan(f"https://{name}.test", OPEN_SCHEMA.parse(schema_json), mode, argon2=CHEAP_ARGON2)
+    descriptor, dealing = draft(plan, cards, START, secrets.token_bytes)
+    signatures = tuple(endorse(seed, descriptor, dealing) for seed in seeds)
+    return Keys(seeds, descriptor.replace(signatures=signatures), dealing)
+
+
+class Vidp:
+    """Keys are made once for each shape and `name`; every Vidp has empty databases.
+
+    `down` holds the pIdPs that cannot be reached. `intercept(message, deliver)` sees every request, and returns a
+    Response or an error: it may alter, drop or double the message, or raise to stop the sender dead.
+    """
+
+    def __init__(self, servers=None, mode="pesto", schema=OPEN_SCHEMA, name="login", provers=None, limits=None):
+        self.keys = _ceremony(servers or (1 if mode == "password" else 3), mode, schema.dump(), name)
+        self.descriptor = self.keys.descriptor
+        self.clock = FakeClock()
+        self.provers = {SELF_ASSERTED: SelfAssertedProver(), **(provers or {})}
+        self.authenticators = {}
+        self.limits = limits or Limits()
+        self.down = set()
+        self.intercept = lambda message, deliver: deliver(message)
+        self.sent = []
+        self.address = "192.0.2.1"
+        self.pidps = {index: self.make_pidp(index) for index in self.descriptor.indices}
+
+    def epoch_keys(self, index, epoch=None):
+        keys = self.keys
+        epoch = epoch or keys.dealing.first_epoch()
+        return derive_epoch_keys(keys.seeds[index - 1], keys.descriptor, keys.dealing, epoch, START)
+
+    def make_pidp(self, index, epoch=None, storage=None):
+        keys = self.epoch_keys(index, epoch)
+        return Pidp(
+            descriptor=self.descriptor,
+            index=index,
+            epoch=keys.epoch,
+            crypto=SoftwareServerCryptoModule(keys.dump()),
+            store=Store(storage or MemoryStorage(), self.clock),
+            peer_transport=Wire(self, index),
+            provers=self.provers,
+            authenticators=self.authenticators,
+            limits=self.limits,
+            clock=self.clock,
+            random=secrets.token_bytes,
+        )
+
+    def client(self, kind=None, clock=None, **options):
+        kind = kind or CLIENTS[self.descriptor.mode]
+        return kind(self.descriptor.dump(), _transport=Wire(self, CLIENT), _clock=clock or self.clock, **options)
+
+    def verifier(self, kind=JwtVerifier):
+        return kind(self.descriptor.dump(), _clock=self.clock)
+
+    def slots(self, username):
+        return [pidp.store.get(SLOTS, slot_key(username)) or Slot() for pidp in self.pidps.values()]
+
+    def deliver(self, message):
+        if message.recipient in self.down:
+            return self.unreachable(message)
+        pidp = self.pidps[message.recipient]
+        if message.path == routes.STATUS_PATH:
+            answer = dispatch.status(pidp)
+        elif message.path == routes.DESCRIPTOR_PATH:
+            answer = pidp.descriptor
+        elif message.path in _PEER_ROUTES:
+            answer = dispatch.answer_peer(pidp, _PEER_ROUTES[message.path], message.body)
+        else:
+            answer = dispatch.answer_client(pidp, _CLIENT_ROUTES[message.path], message.body, self.address)
+        return Response(answer.status if isinstance(answer, Problem) else 200, answer.dump())
+
+    def unreachable(self, message):
+        return ServerUnavailable(f"{self.descriptor.member(message.recipient).url} cannot be reached")
+
+
+class Wire:
+    """The `Transport` protocol. Calls are delivered one after the other, in the pIdPs' order."""
+
+    def __init__(self, vidp, sender):
+        self._vidp, self._sender = vidp, sender
+
+    def exchange(self, calls, timeout):
+        vidp, responses = self._vidp, []
+        for call in calls:
+            [recipient] = (i for i, m in enumerate(vidp.descriptor.pidps, 1) if call.server in (m.url, m.peer_url))
+            message = Message(self._sender, recipient, call.path, call.body)
+            vidp.sent.append(message)
+            responses.append(vidp.intercept(message, vidp.deliver))
+        return responses
+
+    def close(self):
+        pass
