@@ -50,7 +50,7 @@ def parse_json(data: bytes | str) -> Any:
     try:
         value = _DECODER.decode(text)
     except json.JSONDecodeError as error:
-        raise InvalidInput(f"not JSON: {error.msg} at line {error.lineno}, column {error.colno}") from None
+        raise InvalidInput(f"not JSON: {_cause(error)} at line {error.lineno}, column {error.colno}") from None
     except ValueError:
         raise InvalidInput("a JSON number has too many digits") from None
     if isinstance(data, str):
@@ -69,6 +69,19 @@ def printable(text: str, limit: int = 600) -> str:
     """Outside text made safe for a message, a log or a terminal."""
     shown = "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text[:limit])
     return shown + "..." if len(text) > limit else shown
+
+
+def _cause(error: json.JSONDecodeError) -> str:
+    before, after = error.doc[: error.pos].rstrip(), error.doc[error.pos :]
+    if not before and not after:
+        return "there is no text"
+    if after.startswith(("//", "/*", "#")):
+        return "a comment"
+    if after.startswith("```"):
+        return "a Markdown fence"
+    if before.endswith(",") and after.startswith(("]", "}")):
+        return "a comma before a closing bracket"
+    return error.msg
 
 
 def _check_depth(text: str) -> None:
