@@ -1,0 +1,86 @@
+"""`olympus attributes`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from olympus.cli import output
+from olympus.cli.options import Json, MfaToken, MfaType, PasswordStdin, Username, Vidp, text
+from olympus.cli.prompts import Secrets
+from olympus.errors import InvalidInput
+
+app = typer.Typer(help="Add, list and delete an account's attributes.")
+
+
+@app.command()
+def add(
+    name: Username,
+    vidp: Vidp,
+    assignments: Annotated[list[str] | None, typer.Argument(metavar="[ATTRIBUTE=VALUE]...")] = None,
+    file: Annotated[Path | None, typer.Option("--file", metavar="FILE", help="A JSON object of values.")] = None,
+    password_stdin: PasswordStdin = False,
+    mfa_token: MfaToken = None,
+    mfa_type: MfaType = "TOTP",
+    as_json: Json = False,
+) -> None:
+    """Set self-asserted attributes."""
+    from olympus.cli.signing_in import open_client, with_code
+    from olympus.cli.values import read_values
+    from olympus.files import load_descriptor
+    from olympus.proofs.self_asserted import SelfAssertedProof
+
+    descriptor = load_descriptor(vidp)
+    values = read_values(descriptor.attributes, assignments or (), file)
+    if not values:
+        raise InvalidInput("there is nothing to add; give name=value arguments or --file")
+    proof, password = SelfAssertedProof(values), Secrets(password_stdin).existing()
+    with open_client(descriptor) as client:
+        with_code(lambda c: client.add_attributes(name, password, proof, mfa_token=c, mfa_type=mfa_type), mfa_token)
+    output.done(f"Added {', '.join(values)}.", as_json, {"added": list(values)})
+
+
+@app.command("list")
+def list_all(
+    name: Username,
+    vidp: Vidp,
+    password_stdin: PasswordStdin = False,
+    mfa_token: MfaToken = None,
+    mfa_type: MfaType = "TOTP",
+    as_json: Json = False,
+) -> None:
+    """Print every attribute."""
+    from olympus.cli.signing_in import open_client, with_code
+    from olympus.files import load_descriptor
+
+    with open_client(load_descriptor(vidp)) as client:
+        password = Secrets(password_stdin).existing()
+        held = with_code(lambda c: client.get_all_attributes(name, password, mfa_token=c, mfa_type=mfa_type), mfa_token)
+    if as_json:
+        output.result_json(held)
+    elif held:
+        output.table([(key, output.plain(held[key])) for key in sorted(held)])
+    else:
+        output.say("The account has no attributes.")
+
+
+@app.command()
+def delete(
+    name: Username,
+    attributes: Annotated[list[str], typer.Argument(metavar="ATTRIBUTE...")],
+    vidp: Vidp,
+    password_stdin: PasswordStdin = False,
+    mfa_token: MfaToken = None,
+    mfa_type: MfaType = "TOTP",
+    as_json: Json = False,
+) -> None:
+    """Delete the named attributes."""
+    from olympus.cli.signing_in import open_client, with_code
+    from olympus.files import load_descriptor
+
+    descriptor = load_descriptor(vidp)
+    ids = list(dict.fromkeys(descriptor.attributes.definition(text(each)).id for each in attributes))
+    password = Secrets(password_stdin).existing()
+    with open_client(descriptor) as client:
+        with_code(lambda c: client.delete_attributes(name, password, ids, mfa_token=c, mfa_type=mfa_type), mfa_token)
+    output.done(f"Deleted {', '.join(ids)}.", as_json, {"deleted": ids})

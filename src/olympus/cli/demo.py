@@ -1,0 +1,21 @@
+"""`olympus demo`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+app = typer.Typer()
+
+
+@app.command()
+def demo(
+    folder: Annotated[
+        Path | None, typer.Option("--dir", metavar="DIR", help="Keep the vIdP here.  [default: a temporary folder]")
+    ] = None,
+    port: Annotated[int | None, typer.Option(help="The first of 20 ports.  [default: 9080, or the next free]")] = None,
+) -> None:
+    """Start three pIdPs, sign in, and show what each one saw."""
+    from olympus.cli.tour import run
+
+    run(folder, port)

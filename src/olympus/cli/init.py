@@ -1,0 +1,75 @@
+"""`olympus init`."""
+
+import shlex
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from olympus.cli import output
+from olympus.cli.options import DEFAULT_PORT, Json, PasswordStdin
+from olympus.cli.prompts import Secrets
+from olympus.errors import InvalidInput
+
+app = typer.Typer()
+
+
+@app.command()
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR")],
+    servers: Annotated[
+        int | None, typer.Option(help="How many pIdPs, from 2 to 9.  [default: 3; 1 in the password mode]")
+    ] = None,
+    port: Annotated[int, typer.Option(help="The first of 20 ports. pIdP N is on PORT+N.")] = DEFAULT_PORT,
+    mode: Annotated[
+        Literal["pesto", "distributed-rsa", "password"], typer.Option(help="Only pesto hides passwords from servers.")
+    ] = "pesto",
+    attributes: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Attribute definitions.  [default: OpenID's standard claims]")
+    ] = None,
+    self_asserted: Annotated[bool, typer.Option("--self-asserted", help="Let users set any attribute.")] = False,
+    tls: Annotated[bool, typer.Option("--tls", help="Serve HTTPS, with certificates that vidp.json pins.")] = False,
+    database: Annotated[
+        list[str] | None, typer.Option(metavar="URL", help="Once for each pIdP, in order.  [default: SQLite]")
+    ] = None,
+    rsa_bits: Annotated[int, typer.Option(help="The size of the token key: 2048, 3072 or 4096.")] = 2048,
+    protect_kits: Annotated[bool, typer.Option("--protect-kits", help="Ask for a passphrase for the kits.")] = False,
+    password_stdin: PasswordStdin = False,
+    as_json: Json = False,
+) -> None:
+    """Make the keys and folders of a new vIdP. Never overwrites."""
+    from olympus import files
+    from olympus.ceremony import local
+    from olympus.model.attributes import SELF_ASSERTED
+    from olympus.model.descriptor import RSA_BITS
+    from olympus.model.schema import Schema
+    from olympus.model.standard import STANDARD_SCHEMA
+    from olympus.service.config import DESCRIPTOR_FILE
+
+    if rsa_bits not in RSA_BITS:
+        raise InvalidInput("--rsa-bits must be 2048, 3072 or 4096")
+    if password_stdin and not protect_kits:
+        raise InvalidInput("--password-stdin reads the passphrase for --protect-kits; give both or neither")
+    schema = STANDARD_SCHEMA if attributes is None else files.load(attributes, Schema.load)
+    plan = local.LocalPlan(
+        attributes=schema.with_source(SELF_ASSERTED) if self_asserted else schema,
+        servers=(1 if mode == "password" else 3) if servers is None else servers,
+        port=port,
+        mode=mode,
+        tls=tls,
+        databases=database or (),
+        rsa_bits=rsa_bits,
+        kit_passphrase=Secrets(password_stdin).new("passphrase for the kits") if protect_kits else None,
+    )
+    descriptor = local.init(folder, plan)
+    vidp, kits, urls = folder / DESCRIPTOR_FILE, folder / "kits", [member.url for member in descriptor.pidps]
+    if as_json:
+        output.result_json({"vidp": vidp, "kits": kits, "issuer": descriptor.issuer, "pidps": urls})
+    output.say(f"Made a vIdP in {folder}: {', '.join(urls)}")
+    output.say()
+    output.say(f"Move the kits in {kits} offline, each to its own operator. No server needs them to run,")
+    output.say("and whoever has all of them can sign any token. Then:")
+    output.say()
+    output.say(f"  olympus up {shlex.quote(str(folder))}")
+    output.say(f"  export OLYMPUS_VIDP={shlex.quote(str(vidp.absolute()))}")
+    output.say("  olympus user create NAME")

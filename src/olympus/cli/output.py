@@ -1,0 +1,56 @@
+"""Results go to standard output and messages to standard error. No text gets out as markup or a terminal escape."""
+
+import json
+import sys
+from collections.abc import Mapping, Sequence
+from datetime import date
+
+from olympus.model.text import printable
+
+
+def result(line: str) -> None:
+    print(_safe(line), flush=True)
+
+
+def result_json(value: object) -> None:
+    """One line of ASCII, which is safe in every locale and on every terminal."""
+    print(json.dumps(value, default=plain), flush=True)
+
+
+def say(line: str = "") -> None:
+    print(_safe(line), file=sys.stderr, flush=True)
+
+
+def done(message: str, as_json: bool, value: Mapping[str, object]) -> None:
+    """The end of a command that has no result but its success."""
+    if as_json:
+        result_json(value)
+    else:
+        say(message)
+
+
+def failure(code: str, message: str, as_json: bool, details: Mapping[str, object]) -> None:
+    say(f"error: {message}")
+    if as_json:
+        result_json({"error": {"code": code, "message": message, **details}})
+
+
+def table(rows: Sequence[Sequence[str]]) -> None:
+    """Aligned, but never wrapped or cut, so that a script finds each row on one line."""
+    from rich.cells import cell_len
+
+    shown = [[_safe(cell) for cell in row] for row in rows]
+    widths = [max(map(cell_len, column)) for column in zip(*shown, strict=True)]
+    for *cells, last in shown:
+        result("".join(c + " " * (width - cell_len(c) + 2) for c, width in zip(cells, widths, strict=False)) + last)
+
+
+def plain(value: object) -> str:
+    """A value, spelt as `name=value` takes it."""
+    if isinstance(value, date):
+        return value.isoformat().replace("+00:00", "Z")
+    return json.dumps(value) if isinstance(value, bool) else str(value)
+
+
+def _safe(text: str) -> str:
+    return printable(text, len(text))

@@ -1,0 +1,55 @@
+"""The kinds of part that a deployment has, and how to tell them apart."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from olympus.errors import InvalidInput
+from olympus.pidp.config import PidpConfig
+from olympus.pidp.folder import PidpFolder
+from olympus.service.config import CONFIG_FILE, Address, load_config
+
+_FOLDER_NAME = re.compile(r"pidp-[1-9]")
+
+
+@dataclass(frozen=True)
+class Part:
+    path: Path
+    run: Callable[[Path], None]
+    url: str
+    tls_root: str | None
+    addresses: tuple[Address, ...]
+
+    @property
+    def name(self) -> str:
+        return self.path.name
+
+
+def open_part(path: Path) -> Part:
+    """The one place that decides which kind of part a folder holds."""
+    if not (path / CONFIG_FILE).exists():
+        hint = "; name one part, or run all with 'olympus up'" if _part_folders(path) else ""
+        raise InvalidInput(f"{path} is not the folder of a part: it has no {CONFIG_FILE}{hint}")
+    config = load_config(path, PidpConfig)
+    descriptor, keys = PidpFolder(path).load()
+    member = descriptor.member(keys.index)
+    return Part(path, _run_pidp, member.url, member.tls_root if member.pin_tls else None, (config.listen, config.peer))
+
+
+def find_parts(folder: Path) -> list[Part]:
+    paths = _part_folders(folder)
+    if not paths:
+        hint = "run it with 'olympus serve'" if (folder / CONFIG_FILE).exists() else "make them with 'olympus init'"
+        raise InvalidInput(f"{folder} has no folders of parts, such as pidp-1; {hint}")
+    return [open_part(path) for path in paths]
+
+
+def _part_folders(folder: Path) -> list[Path]:
+    return sorted(path for path in folder.glob("*") if _FOLDER_NAME.fullmatch(path.name))
+
+
+def _run_pidp(path: Path) -> None:
+    from olympus.pidp.server import run
+
+    run(path)

@@ -1,0 +1,54 @@
+"""Reading secrets from the terminal or from standard input. They never come from an argument."""
+
+import getpass
+import sys
+
+from olympus.errors import InvalidInput, LimitExceeded
+from olympus.model.text import decode_text
+
+_MAX_BYTES = 1024 * 1024
+
+
+def has_terminal() -> bool:
+    return sys.stdin is not None and sys.stdin.isatty()
+
+
+def read_stdin() -> str:
+    data = b"" if sys.stdin is None else sys.stdin.buffer.read(_MAX_BYTES + 1)
+    if len(data) > _MAX_BYTES:
+        raise LimitExceeded("standard input is larger than the limit of 1 MiB")
+    try:
+        return decode_text(data)
+    except InvalidInput as error:
+        raise InvalidInput(f"standard input: {error}") from None
+
+
+class Secrets:
+    """Gives a command's secrets in the order in which it asks for them."""
+
+    def __init__(self, from_stdin: bool) -> None:
+        # A terminal would echo the lines, so there the prompts are used all the same.
+        self._lines = None if has_terminal() or not from_stdin else read_stdin().replace("\r\n", "\n").split("\n")
+
+    def existing(self, what: str = "password") -> str:
+        if self._lines is None:
+            return ask(what)
+        line = self._lines.pop(0) if self._lines else ""
+        if not line:
+            raise InvalidInput(f"the {what} is missing from standard input; give one secret a line")
+        return line
+
+    def new(self, what: str = "password") -> str:
+        secret = self.existing(what)
+        if self._lines is None and ask(f"{what} again") != secret:
+            raise InvalidInput(f"the two entries of the {what} differ")
+        return secret
+
+
+def ask(what: str) -> str:
+    if not has_terminal():
+        raise InvalidInput(f"there is no terminal to ask for the {what}; use --password-stdin")
+    try:
+        return getpass.getpass(f"{what.capitalize()}: ")
+    except UnicodeError:
+        raise InvalidInput(f"the {what} is not text in this terminal's encoding; use --password-stdin") from None

@@ -1,0 +1,90 @@
+"""`olympus user`."""
+
+from typing import Annotated
+
+import typer
+
+from olympus.cli import output
+from olympus.cli.options import Json, MfaToken, MfaType, PasswordStdin, Username, Vidp
+from olympus.cli.prompts import Secrets
+from olympus.errors import OutcomeUnknown
+
+app = typer.Typer(help="Create and delete accounts, and change passwords.")
+
+
+@app.command()
+def create(
+    name: Username,
+    vidp: Vidp,
+    attribute: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=VALUE", help="A self-asserted attribute. May be repeated.")
+    ] = None,
+    password_stdin: PasswordStdin = False,
+    as_json: Json = False,
+) -> None:
+    """Create an account, and print its recovery key."""
+    from olympus.cli.signing_in import open_client
+    from olympus.cli.values import read_values
+    from olympus.files import load_descriptor
+    from olympus.model.names import normalize_username
+    from olympus.proofs.self_asserted import SelfAssertedProof
+
+    descriptor, username = load_descriptor(vidp), normalize_username(name)
+    values = read_values(descriptor.attributes, attribute or ())
+    password = Secrets(password_stdin).new()
+    with open_client(descriptor) as client:
+        try:
+            key = client.create_user(name, password, proof=SelfAssertedProof(values) if values else None)
+        except OutcomeUnknown as error:
+            if error.recovery_key and not as_json:
+                output.say("The account may have been created. If so, this is its recovery key:")
+                output.result(error.recovery_key)
+            raise
+    if as_json:
+        output.result_json({"username": username, "recovery_key": key})
+    else:
+        output.say(f"Created {username}. Keep this recovery key safe; it cannot be shown again:")
+        output.result(key)
+
+
+@app.command()
+def delete(
+    name: Username,
+    vidp: Vidp,
+    password_stdin: PasswordStdin = False,
+    mfa_token: MfaToken = None,
+    mfa_type: MfaType = "TOTP",
+    as_json: Json = False,
+) -> None:
+    """Delete an account and its attributes, for good."""
+    from olympus.cli.signing_in import open_client, with_code
+    from olympus.files import load_descriptor
+    from olympus.model.names import normalize_username
+
+    username = normalize_username(name)
+    with open_client(load_descriptor(vidp)) as client:
+        password = Secrets(password_stdin).existing()
+        with_code(lambda code: client.delete_account(name, password, mfa_token=code, mfa_type=mfa_type), mfa_token)
+    output.done(f"Deleted {username}.", as_json, {"username": username})
+
+
+@app.command()
+def passwd(
+    name: Username,
+    vidp: Vidp,
+    password_stdin: PasswordStdin = False,
+    mfa_token: MfaToken = None,
+    mfa_type: MfaType = "TOTP",
+    as_json: Json = False,
+) -> None:
+    """Change a password. Asks for the old one, then the new."""
+    from olympus.cli.signing_in import open_client, with_code
+    from olympus.files import load_descriptor
+    from olympus.model.names import normalize_username
+
+    username = normalize_username(name)
+    with open_client(load_descriptor(vidp)) as client:
+        secrets = Secrets(password_stdin)
+        old, new = secrets.existing("old password"), secrets.new("new password")
+        with_code(lambda code: client.change_password(name, old, new, mfa_token=code, mfa_type=mfa_type), mfa_token)
+    output.done(f"Changed the password of {username}.", as_json, {"username": username})
