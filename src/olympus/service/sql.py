@@ -68,6 +68,7 @@ class SqlStorage:
         """A relative SQLite path is taken from `folder`."""
         self._engine = _engine(url, folder)
         self._is_sqlite = self._engine.dialect.name == "sqlite"
+        self._name = self._engine.url.database
         self._statements = {name: _Statements(name, self._engine.dialect.name) for name in tables}
         # SQLite has one writer, and the others poll with sleeps. Threads of one process queue here instead.
         self._writer: AbstractContextManager[object] = threading.Lock() if self._is_sqlite else nullcontext()
@@ -127,7 +128,7 @@ class SqlStorage:
         except (sa.exc.DBAPIError, sa.exc.TimeoutError) as error:
             # The cause may name hosts and users, so only the log gets it. Its later lines may quote a row.
             cause = str(getattr(error, "orig", error)).partition("\n")[0]
-            _log.error("the database failed", extra={"fields": {"cause": cause}})
+            _log.error("the database failed", extra={"fields": {"database": self._name, "cause": cause}})
             raise ServerUnavailable("the database is unavailable; the server's log has the cause") from None
 
 
