@@ -13,7 +13,7 @@ from olympus.client.recovery_key import SIZE, format_recovery_key, parse_recover
 from olympus.client.session import Session
 from olympus.clock import Clock, SystemClock
 from olympus.crypto.curve import g1
-from olympus.errors import InvalidInput, InvalidProof, OutcomeUnknown
+from olympus.errors import InvalidInput, InvalidProof, OlympusError, OutcomeUnknown
 from olympus.files import StrPath, load_descriptor
 from olympus.mfa.protocols import TOTP, MfaChallenge, canonical_type
 from olympus.model import operation as op
@@ -138,8 +138,9 @@ class AccountClient:
 
         try:
             session, new = self._run(username, old_password, mfa_token, mfa_type, work)
-        except OutcomeUnknown:
-            self._keeper.forget()  # The session would survive the change, and with it the old password.
+        except BaseException as error:
+            if isinstance(error, OutcomeUnknown) or not isinstance(error, OlympusError):
+                self._keeper.forget()  # The session would survive the change, and with it the old password.
             raise
         session.challenged = new.challenged
         self._keeper.password_changed(session, encoded)

@@ -45,6 +45,8 @@ def start(pidp: Pidp, request: StartRequest, address: str) -> Started:
     )
     with pidp.store.transaction(slot, record.address) as tx:
         budgets.per_address(pidp.limits).charge(tx, record.address)
+        if request.salt is not None:
+            budgets.NEW_SALTS.charge(tx, budgets.new_salt_key(slot, request.salt))
         if record.budget:
             budgets.GUESSES.charge(tx, record.budget)
         tx.put(CHALLENGES, _key(challenge), record)
