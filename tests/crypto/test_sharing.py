@@ -8,7 +8,7 @@ from cryptography.hazmat.primitives.hashes import SHA256
 
 from olympus import ProtocolError
 from olympus.crypto import oprf, shared_rsa
-from olympus.crypto.curve import G1, G2, ORDER, pair
+from olympus.crypto.curve import G1, G2, ORDER, g1, pair
 from olympus.crypto.modexp import OpenSslPower, gmp_power
 from olympus.crypto.zero_share import PairwiseSeeds
 
@@ -47,7 +47,7 @@ def test_oprf_gives_the_function_of_the_summed_key_under_any_blinding(n):
     assert blindings[0].x != blindings[1].x
     for blinding in blindings:
         answers = [oprf.evaluate(k, seeds, b"tag", blinding.x) for k, seeds in zip(keys, everyone, strict=True)]
-        assert blinding.finish(answers) == expected
+        assert blinding.finish(sum(keys) * g1, b"tag", answers) == expected
 
 
 def test_one_oprf_answer_is_masked():

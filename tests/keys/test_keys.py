@@ -7,8 +7,8 @@ from cryptography import x509
 from olympus import AuthenticationFailed, InvalidInput, SoftwareServerCryptoModule
 from olympus.ceremony.steps import Plan, draft, endorse
 from olympus.crypto import shared_rsa
-from olympus.crypto.curve import ORDER
-from olympus.keys.card import Card
+from olympus.crypto.curve import G1, ORDER, g1
+from olympus.keys.card import Card, oprf_key
 from olympus.keys.epoch_keys import derive_epoch_keys
 from olympus.keys.kit import Kit
 from olympus.keys.seed import MasterSeed
@@ -46,6 +46,13 @@ def test_card_that_was_altered_is_refused(vidp):
     assert Card.parse(card.dump()) == card
     with pytest.raises(InvalidInput, match="changed after"):
         Card.parse(card.dump().replace(b"pidp-1.test", b"evil.test"))
+
+
+def test_oprf_key_that_cancels_the_others_is_refused(vidp):
+    *others, last = vidp.keys.dealing.cards
+    rogue = last.replace(oprf_key=bytes(g1 - G1.from_bytes(oprf_key(others))))
+    with pytest.raises(InvalidInput, match="does not prove"):
+        oprf_key([*others, rogue])
 
 
 def test_every_share_changes_with_the_epoch_and_the_sum_does_not(vidp):

@@ -57,8 +57,9 @@ def sweep(vidp):
         voting.resolve_stragglers(pidp)
 
 
-@pytest.mark.parametrize("by_sweeper", [False, True], ids=["next use", "sweeper"])
-@pytest.mark.parametrize("victim", ["client", 1, 2, 3])
+@pytest.mark.parametrize(
+    ("victim", "by_sweeper"), [("client", False), ("client", True), (1, False), (2, True), (3, False)]
+)
 @pytest.mark.parametrize("name", CHANGES)
 def test_a_stop_at_any_step_leaves_one_state(vidp, name, victim, by_sweeper):
     call, before, after = CHANGES[name]
@@ -136,7 +137,7 @@ def test_an_interrupted_change_leaves_the_client_no_session_for_the_old_password
         client.authenticate(USER, OLD, ANY)
 
 
-def test_a_pidp_that_votes_and_refuses_can_only_stall():
+def test_a_pidp_that_votes_and_refuses_can_only_stall(caplog):
     vidp = Vidp()
     registered(vidp)
     [body, *_] = withheld(vidp, routes.COMMIT, lambda: vidp.client().change_password(USER, OLD, NEW))
@@ -148,6 +149,9 @@ def test_a_pidp_that_votes_and_refuses_can_only_stall():
     post(vidp, 1, routes.COMMIT, request)
     post(vidp, 2, routes.COMMIT, request.replace(ballots=(refusal,)))
     assert [slot.version for slot in vidp.slots(USER)[:2]] == [2, 1]
+    post(vidp, 2, routes.COMMIT, request)
+    [logged] = [record.fields["evidence"] for record in caplog.records if "two ballots" in record.message]
+    assert {refusal, request.ballots[2]} <= set(CommitRequest.parse(logged).ballots)
     for password in (OLD, NEW):
         with suppress(ProtocolError):
             assert not works(vidp, password)

@@ -4,7 +4,7 @@ from olympus import RateLimited
 from olympus.model import routes
 from olympus.model.messages import StartRequest
 from olympus.pidp.config import Limits
-from tests.protocol.steps import NEW, OLD, USER, evaluate, guesses_left, registered, signed_in, withheld, works
+from tests.protocol.steps import NEW, OLD, USER, evaluate, guesses_left, post, registered, signed_in, withheld, works
 from tests.support.simulator import Vidp
 
 
@@ -51,18 +51,13 @@ def test_a_device_is_known_to_one_account_only(vidp):
     assert evaluate(vidp, device=token) == "rate_limited"
 
 
-def test_naming_the_salt_brings_no_more_guesses(vidp):
-    registered(vidp)
-    vidp.clock.sleep(31 * 86400)
-    guesses_left(vidp)
-    assert evaluate(vidp, purpose="new_password", salt=vidp.slots(USER)[0].account.password.salt) == "rate_limited"
-
-
-def test_the_salt_of_an_aborted_change_brings_no_budget(vidp):
+def test_only_its_maker_can_name_a_salt(vidp):
     withheld(vidp, routes.REGISTER, lambda: registered(vidp))
-    salt = StartRequest.parse(vidp.sent[0].body).salt
-    vidp.clock.sleep(86400)
-    assert guesses_left(vidp, purpose="new_password", salt=salt) == 0
+    for_first, for_second = (StartRequest.parse(message.body) for message in vidp.sent[:2])
+    assert post(vidp, 1, routes.START, for_second) == "authentication_failed"
+    for signature in (None, for_first.salt_signature):
+        code = evaluate(vidp, purpose="new_password", salt=for_first.salt, salt_signature=signature)
+        assert code == "authentication_failed"
 
 
 def test_an_address_is_limited_across_usernames():

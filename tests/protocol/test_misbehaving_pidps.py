@@ -20,13 +20,12 @@ from olympus.client import operations
 from olympus.client.factors import password_attempt
 from olympus.crypto.curve import G1, G2, GT, ORDER, pair
 from olympus.crypto.shared_rsa import combine
-from olympus.crypto.signing import is_signed
 from olympus.model import operation as op
 from olympus.model import peer_messages, routes
 from olympus.model.account import slot_key
 from olympus.model.ballots import Poll, Vote
 from olympus.model.epoch import Epoch
-from olympus.model.messages import CommitRequest, SignedRequest, StartRequest
+from olympus.model.messages import CommitRequest, StartRequest
 from olympus.model.record import from_base64, to_base64
 from olympus.model.standard import STANDARD_SCHEMA
 from olympus.model.statements import oprf_tag
@@ -58,13 +57,10 @@ def test_a_password_test_needs_every_key(vidp):
     attempt = password_attempt(vidp.descriptor, CRYPTO, OLD.encode())
     parts = [pidp.crypto.evaluate_oprf(tag_of(vidp), attempt.blinded) for pidp in vidp.pidps.values()]
     key = vidp.slots(USER)[2].account.password.account_key
-    assert attempt.finish(parts).public(b"") == key
-    assert attempt.finish(parts[1:]).public(b"") != key
+    assert attempt.finish(tag_of(vidp), parts).public(b"") == key
+    assert attempt.finish(tag_of(vidp), parts[1:]).public(b"") != key
 
 
-@pytest.mark.xfail(
-    strict=True, raises=AssertionError, reason="evaluations carry no proof, so a pIdP can cancel the others'"
-)
 def test_a_pidp_cannot_choose_the_oprf_key(vidp):
     registered(vidp)
     base = G2.hash("oprf-tag", tag_of(vidp))
@@ -77,16 +73,21 @@ def test_a_pidp_cannot_choose_the_oprf_key(vidp):
             result["evaluation"] = to_base64(bytes(GT.product([bytes(others ** (ORDER - 1)), bytes(chosen)])))
 
     rewrite_results(vidp, routes.START, cancel)
-    try:
+    # Under a key of the pIdP's choice, one password would give the same account key each time.
+    assert len({challenged(vidp, OLD).challenged.keys.public(b"") for _ in range(2)}) == 2
+
+
+def test_a_pidp_cannot_choose_the_salt(vidp):
+    registered(vidp)
+
+    def swap(message, result):
+        if message.recipient != 1:
+            result["salt"] = to_base64(bytes(32))
+
+    rewrite_results(vidp, routes.START, swap)
+    with pytest.raises(ProtocolError, match="disagree"):
         works(vidp, OLD)
-    except ProtocolError:
-        assert vidp.sent[-1].path == routes.START.path
-        return
-    seen = SignedRequest.parse(vidp.sent[-1].body)
-    statement = vidp.pidps[3].recipient.sign_in(USER, seen.sign_in.challenge, seen.sign_in.session_key, seen.time)
-    guess = password_attempt(vidp.descriptor, CRYPTO, OLD.encode())
-    offline = guess.finish([bytes(pair(G1.from_bytes(guess.blinded), base))])
-    assert not is_signed(offline.public(b""), statement, seen.sign_in.evidence)
+    assert routes.TOKEN.path not in [message.path for message in vidp.sent]
 
 
 def test_a_token_needs_every_key(vidp):

@@ -178,6 +178,7 @@ class Vidp:
             index=index,
             epoch=keys.epoch,
             crypto=SoftwareServerCryptoModule(keys.dump()),
+            decoy_key=keys.decoy_key,
             store=Store(storage or MemoryStorage(), self.clock),
             peer_transport=Wire(self, index),
             provers=self.provers,

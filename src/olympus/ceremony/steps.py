@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from olympus.crypto.framing import RandomBytes
 from olympus.errors import InvalidInput
-from olympus.keys.card import Card
+from olympus.keys.card import Card, oprf_key
 from olympus.keys.dealing import Dealing, deal
 from olympus.keys.seed import MasterSeed
 from olympus.model.descriptor import DEFAULT_ARGON2, Argon2, Descriptor, Jwks, Mode, check_size
@@ -42,6 +42,7 @@ def draft(plan: Plan, cards: Sequence[Card], now: float, random: RandomBytes) ->
             "certificate": dealt.certificate,
             "attributes": plan.attributes,
             "argon2": plan.argon2,
+            "oprf_key": oprf_key(cards),
             "dealing_digest": dealt.dealing.fingerprint(),
         }
     )
@@ -51,6 +52,7 @@ def draft(plan: Plan, cards: Sequence[Card], now: float, random: RandomBytes) ->
 def endorse(seed: MasterSeed, descriptor: Descriptor, dealing: Dealing) -> bytes:
     """An operator's step: check that the draft is made of the cards and has a share for this seed, and sign it."""
     dealing.open_share(seed, descriptor)
-    if descriptor.pidps != tuple(card.member for card in dealing.cards):
-        raise InvalidInput("the descriptor's pIdPs are not those of the cards")
+    cards = dealing.cards
+    if descriptor.pidps != tuple(card.member for card in cards) or descriptor.oprf_key != oprf_key(cards):
+        raise InvalidInput("the descriptor's pIdPs and keys are not those of the cards")
     return seed.identity_key().sign(descriptor.statement())

@@ -37,7 +37,7 @@ class AccountClient:
         self,
         vidp: StrPath | bytes,
         *,
-        timeout: float = 3.5,
+        timeout: float = 3,
         devices: MutableMapping[str, str] | None = None,
         crypto: ClientCryptoModule | None = None,
         _transport: Transport | None = None,
@@ -204,7 +204,7 @@ class AccountClient:
                 operations.perform(session, view.version, change, password=new)
             return next_key
 
-        attempt = Attempt("recovery", None, lambda _: keys)
+        attempt = Attempt("recovery", None, lambda *_: keys)
         return self._keeper.retrying(lambda: self._keeper.in_new_session(name, attempt, None, work, keep_as=None))
 
     def _run(self, username: str, password: str, token: str | None, mfa_type: str, work: Callable[[Session], T]) -> T:

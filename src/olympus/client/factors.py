@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from olympus.client.crypto_module import ClientCryptoModule
 from olympus.crypto import oprf
-from olympus.crypto.curve import derive_scalar
+from olympus.crypto.curve import G1, derive_scalar
 from olympus.crypto.framing import RandomBytes, frame, prf
 from olympus.crypto.sealing import CannotUnseal, seal, unseal
 from olympus.errors import InvalidInput, ProtocolError
@@ -44,7 +44,8 @@ class Attempt:
 
     factor: Factor
     blinded: bytes | None
-    finish: Callable[[Sequence[bytes | None]], FactorKeys] = field(repr=False)
+    finish: Callable[[bytes, Sequence[bytes | None]], FactorKeys] = field(repr=False)
+    """From the OPRF's tag and the pIdPs' evaluations."""
 
 
 def password_attempt(descriptor: Descriptor, crypto: ClientCryptoModule, password: bytes) -> Attempt:
@@ -54,13 +55,14 @@ def password_attempt(descriptor: Descriptor, crypto: ClientCryptoModule, passwor
     # The one place where a password can leave the client: only the pinned descriptor decides it.
     if descriptor.mode != "pesto":
         plain = FactorKeys(lambda _: password, lambda salt: stretched(password, salt), None)
-        return Attempt("password", None, lambda _: plain)
+        return Attempt("password", None, lambda *_: plain)
 
     blinding = oprf.blind(password, crypto.random_bytes)
 
-    def finish(evaluations: Sequence[bytes | None]) -> FactorKeys:
+    def finish(tag: bytes, evaluations: Sequence[bytes | None]) -> FactorKeys:
+        public_key = G1.from_bytes(descriptor.oprf_key)
         try:
-            output = blinding.finish([evaluation or b"" for evaluation in evaluations])
+            output = blinding.finish(public_key, tag, [evaluation or b"" for evaluation in evaluations])
         except InvalidInput as error:
             raise ProtocolError(f"the pIdPs' OPRF answers are {error}") from None
         return _expand(crypto, stretched(frame("password-key", output, password), descriptor.id))

@@ -38,7 +38,9 @@ def new_password(
 ) -> NewPassword:
     salt_key = crypto.generate_key()
     salt = salt_key.public_key
-    challenged = start(connection, username, password_attempt(connection.descriptor, crypto, password), new_salt=salt)
+    challenged = start(
+        connection, username, password_attempt(connection.descriptor, crypto, password), salt_key=salt_key
+    )
     sealed = challenged.keys.seal(account_secret, crypto.random_bytes)
     record = PasswordRecord(salt=salt, account_key=challenged.keys.public(salt), sealed_secret=sealed)
     return NewPassword(record, salt_key, challenged)

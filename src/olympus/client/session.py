@@ -2,16 +2,15 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
 
 from olympus.client.connection import Connection, Reply
 from olympus.client.factors import Attempt, FactorKeys
 from olympus.crypto.framing import RandomBytes
 from olympus.crypto.signing import Signer
 from olympus.model import routes
-from olympus.model.messages import Code, Empty, Factor, SignedRequest, SignIn, StartRequest, Ticket
+from olympus.model.messages import Code, Empty, SignedRequest, SignIn, StartRequest, Ticket
 from olympus.model.routes import Q, R, Route
-from olympus.model.statements import Recipient
+from olympus.model.statements import Recipient, oprf_tag
 
 
 @dataclass(frozen=True, repr=False)
@@ -28,16 +27,27 @@ def start(
     attempt: Attempt,
     *,
     devices: Sequence[bytes | None] = (),
-    new_salt: bytes | None = None,
+    salt_key: Signer | None = None,
 ) -> Challenged:
-    purpose: Factor | Literal["new_password"] = attempt.factor if new_salt is None else "new_password"
-    requests = [
-        StartRequest(username=username, purpose=purpose, blinded=attempt.blinded, salt=new_salt, device=device)
-        for device in devices or [None] * len(connection.recipients)
-    ]
-    started = connection.results(connection.ask(routes.START, requests))
+    """With `salt_key`, this is for a new password, which will have that key's public half as its salt."""
+
+    def request_for(to: Recipient) -> StartRequest:
+        if salt_key is None:
+            device = devices[to.index - 1] if devices else None
+            return StartRequest(username=username, purpose=attempt.factor, blinded=attempt.blinded, device=device)
+        return StartRequest(
+            username=username,
+            purpose="new_password",
+            blinded=attempt.blinded,
+            salt=salt_key.public_key,
+            salt_signature=salt_key.sign(to.new_salt(username, attempt.blinded)),
+        )
+
+    started = connection.results(connection.ask(routes.START, [request_for(to) for to in connection.recipients]))
     connection.set_time([answer.time for answer in started])
-    return Challenged(attempt.finish([s.evaluation for s in started]), [s.challenge for s in started])
+    salt = connection.agreed([answer.salt for answer in started], "the account's password")
+    tag = oprf_tag(connection.descriptor.id, username, salt or b"")
+    return Challenged(attempt.finish(tag, [s.evaluation for s in started]), [s.challenge for s in started])
 
 
 @dataclass(repr=False)

@@ -128,6 +128,9 @@ class GT:
         residues = (int.from_bytes(raw[i : i + _FP_SIZE], "little") for i in range(0, self.SIZE, _FP_SIZE))
         return b"".join((residue * _MONTGOMERY_INVERSE % _P).to_bytes(_FP_SIZE) for residue in residues)
 
+    def __mul__(self, other: "GT") -> "GT":
+        return GT(self._raw * other._raw)
+
     def __pow__(self, exponent: int) -> "GT":
         """A fixed 4-bit window: the same multiplications for every exponent below 2^256."""
         table = [_ONE]

@@ -1,13 +1,17 @@
 """The distributed, partially oblivious PRF of PESTO (Baum, Frederiksen, Hesse, Lehmann, Yanai; EuroS&P 2020).
 
-    F(t, pw) = e(H1(pw), H2(t))^k,    k = k_1 + ... + k_n
+    F(t, pw) = e(H1(pw), H2(t))^k,    k = k_1 + ... + k_n,    K = k * g1 public
 
-    client    x   = r * H1(pw)
+    client    x   = r * H1(pw) + s * g1
     pIdP i    y_i = e(k_i * x + z_i(t, x) * g1, H2(t))
-    client    F   = (y_1 * ... * y_n)^(1/r)
+    client    F   = (y_1 * ... * y_n * e(-s * K, H2(t)))^(1/r)
 
 The pIdPs see the tag t, so they can count evaluations for it, and x, which is uniform whatever the password is.
 The z_i add to zero: they cancel in the product of n answers to one (t, x), and leave any other product random.
+
+The term s * g1 is not in the paper. Without it, a pIdP could fetch the others' answers, cancel them, and so evaluate
+under a key of its own choice; the client's signature would then let it guess the password offline. With it, x is
+independent of r, so multiplying the product by any D != 1 turns F into F * D^(1/r), which is uniform in GT.
 """
 
 from collections.abc import Sequence
@@ -24,17 +28,32 @@ class Blinding:
 
     x: bytes
     r: int = field(repr=False)
+    s: int = field(repr=False)
 
-    def finish(self, evaluations: Sequence[bytes]) -> bytes:
-        return bytes(GT.product(evaluations) ** pow(self.r, -1, ORDER))
+    def finish(self, public_key: G1, tag: bytes, evaluations: Sequence[bytes]) -> bytes:
+        unshifted = GT.product(evaluations) * pair(-self.s * public_key, G2.hash("oprf-tag", tag))
+        return bytes(unshifted ** pow(self.r, -1, ORDER))
 
 
 def blind(password: bytes, random: RandomBytes) -> Blinding:
-    r = random_scalar(random)
-    return Blinding(bytes(r * G1.hash("oprf-password", password)), r)
+    r, s = random_scalar(random), random_scalar(random)
+    return Blinding(bytes(r * G1.hash("oprf-password", password) + s * g1), r, s)
 
 
 def evaluate(k_i: int, seeds: PairwiseSeeds, tag: bytes, x: bytes) -> bytes:
     point = G1.from_bytes(x)
     z_i = seeds.zero_scalar("oprf-mask", tag, x)
     return bytes(pair(k_i * point + z_i * g1, G2.hash("oprf-tag", tag)))
+
+
+def prove_possession(k_i: int, owner: bytes) -> G2:
+    """Shows that K_i = k_i * g1 was not chosen to cancel the other operators' keys."""
+    return k_i * _possession_base(k_i * g1, owner)
+
+
+def is_possessed(public_share: G1, owner: bytes, proof: G2) -> bool:
+    return bytes(pair(public_share, _possession_base(public_share, owner))) == bytes(pair(g1, proof))
+
+
+def _possession_base(public_share: G1, owner: bytes) -> G2:
+    return G2.hash("oprf-possession", bytes(public_share), owner)

@@ -1,11 +1,15 @@
 """The card: the public halves of one operator's keys, and where that operator's pIdP will listen."""
 
+from collections.abc import Sequence
 from typing import Literal, Self
 
 from pydantic import model_validator
 
+from olympus.crypto import oprf
+from olympus.crypto.curve import G1, G2, g1
 from olympus.crypto.framing import RandomBytes, frame
 from olympus.crypto.signing import is_signed
+from olympus.errors import InvalidInput
 from olympus.keys.seed import MasterSeed
 from olympus.keys.tls import make_root
 from olympus.model.descriptor import Member
@@ -15,6 +19,8 @@ from olympus.model.record import Bytes, Bytes32, Versioned
 class _Contents(Versioned):
     format: Literal["olympus-card"]
     member: Member
+    oprf_key: Bytes
+    oprf_possession: Bytes
     epoch_nonce: Bytes32
 
 
@@ -34,7 +40,13 @@ class Card(_Contents):
                 "pin_tls": pin_tls,
             }
         )
-        contents = _Contents(format="olympus-card", member=member, epoch_nonce=random(32))
+        contents = _Contents(
+            format="olympus-card",
+            member=member,
+            oprf_key=bytes(seed.oprf_share() * g1),
+            oprf_possession=bytes(oprf.prove_possession(seed.oprf_share(), identity.public_key)),
+            epoch_nonce=random(32),
+        )
         return cls(**dict(contents), signature=identity.sign(frame("card", contents.canonical())))
 
     @model_validator(mode="after")
@@ -43,3 +55,14 @@ class Card(_Contents):
         if not is_signed(self.member.identity_key, frame("card", contents.canonical()), self.signature):
             raise ValueError("the card was changed after its operator signed it")
         return self
+
+
+def oprf_key(cards: Sequence[Card]) -> bytes:
+    """K, the sum of the operators' public OPRF shares."""
+    total = G1.identity()
+    for card in cards:
+        share = G1.from_bytes(card.oprf_key)
+        if not oprf.is_possessed(share, card.member.identity_key, G2.from_bytes(card.oprf_possession)):
+            raise InvalidInput(f"the card of {card.member.url} does not prove that its operator holds its OPRF key")
+        total += share
+    return bytes(total)

@@ -25,6 +25,7 @@ class Dealing(Versioned):
     format: Literal["olympus-dealing"]
     cards: tuple[Card, ...]
     sealed_shares: tuple[Bytes, ...]
+    sealed_decoy_keys: tuple[Bytes, ...]
 
     def fingerprint(self) -> bytes:
         return digest("dealing", self.canonical())
@@ -39,6 +40,11 @@ class Dealing(Versioned):
         index = seed.index_in(descriptor)
         context = _context(descriptor.id, descriptor.signing_key, index)
         return unseal_with(seed.sealing_key(), context, self.sealed_shares[index - 1])
+
+    def open_decoy_key(self, seed: MasterSeed, descriptor: Descriptor) -> bytes:
+        """The one secret that all pIdPs share. They make up the same salt for an unknown user from it."""
+        sealed = self.sealed_decoy_keys[seed.index_in(descriptor) - 1]
+        return unseal_with(seed.sealing_key(), frame("decoy-key", descriptor.id), sealed)
 
 
 @dataclass(frozen=True)
@@ -63,7 +69,9 @@ def deal(vidp_id: bytes, cards: Sequence[Card], bits: int, now: float, random: R
         seal_to(card.member.sealing_key, _context(vidp_id, jwk, index), share)
         for index, (card, share) in enumerate(zip(cards, shares, strict=True), start=1)
     )
-    dealing = Dealing(format="olympus-dealing", cards=tuple(cards), sealed_shares=sealed)
+    decoy_key = random(32)
+    decoys = tuple(seal_to(card.member.sealing_key, frame("decoy-key", vidp_id), decoy_key) for card in cards)
+    dealing = Dealing(format="olympus-dealing", cards=tuple(cards), sealed_shares=sealed, sealed_decoy_keys=decoys)
     return DealtKey(dealing, jwk, certify_token_key(key, now))
 
 

@@ -24,6 +24,7 @@ class EpochKeys(Versioned):
     identity_seed: Bytes32
     peer_seeds: dict[int, Bytes32]
     oprf_share: Bytes32
+    decoy_key: Bytes32
     rsa_modulus: Bytes
     rsa_share: Bytes
     peer_tls: tls.TlsIdentity
@@ -55,6 +56,7 @@ def derive_epoch_keys(
         identity_seed=seed.identity_seed(),
         peer_seeds=derive_peer_seeds(seed, descriptor, epoch),
         oprf_share=((seed.oprf_share() + pairwise.zero_scalar("epoch-oprf", *when)) % ORDER).to_bytes(32),
+        decoy_key=dealing.open_decoy_key(seed, descriptor),
         rsa_modulus=descriptor.signing_key.n,
         rsa_share=rsa_share,
         peer_tls=tls.issue(seed, member.tls_root, member.peer_url, tls.PEER_DAYS, now),

@@ -87,6 +87,7 @@ class Descriptor(Versioned):
     certificate: str
     attributes: Schema
     argon2: Argon2
+    oprf_key: Bytes
     dealing_digest: Bytes32
     signatures: tuple[Bytes64, ...] = ()
 

@@ -32,8 +32,9 @@ class Empty(Result):
 class StartRequest(Versioned):
     username: str
     purpose: Factor | Literal["new_password"]
-    blinded: Bytes | None = Field(default=None, description="x = r * H1(password), in pesto mode")
+    blinded: Bytes | None = Field(default=None, description="x = r * H1(password) + s * g1, in pesto mode")
     salt: Bytes32 | None = Field(default=None, description="For `new_password`: the salt that it will have")
+    salt_signature: Bytes64 | None = None
     device: Bytes32 | None = None
 
     @model_validator(mode="after")
@@ -46,6 +47,7 @@ class StartRequest(Versioned):
 class Started(Result):
     challenge: Bytes32
     time: Time
+    salt: Bytes32 | None = None
     evaluation: Bytes | None = None
 
 

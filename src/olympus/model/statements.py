@@ -22,6 +22,10 @@ class Recipient:
         """For the account key, or the recovery key: I want this critical change."""
         return frame("approval", self.vidp_id, self.index, operation_id)
 
+    def new_salt(self, username: str, blinded: bytes | None) -> bytes:
+        """For the salt's key: evaluate this under my salt."""
+        return frame("new-salt", self.vidp_id, self.index, username, blinded or b"")
+
     def new_password(self, operation_id: bytes, challenge: bytes) -> bytes:
         """For the new account key and for the salt's key: I hold this key."""
         return frame("new-password", self.vidp_id, self.index, operation_id, challenge)

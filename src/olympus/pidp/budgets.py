@@ -9,8 +9,6 @@ from olympus.pidp.storage.tables import BUDGETS
 from olympus.service.budget import Budget
 
 GUESSES = Budget(BUDGETS, burst=10, interval=960, what="password attempts")
-# A pIdP can abort a change, and so collect many salts for one password. None of them may bring a budget of its own.
-NEW_SALTS = Budget(BUDGETS, burst=1, interval=30 * 86400, what="new passwords with this salt")
 CODES = Budget(BUDGETS, burst=10, interval=960, what="wrong codes")
 
 
@@ -21,10 +19,6 @@ def per_address(limits: Limits) -> Budget:
 def password_key(slot: bytes, salt: bytes) -> bytes:
     """An evaluation says something about one username and salt only, so that pair is what is counted."""
     return digest("budget-password", slot, salt)
-
-
-def new_salt_key(slot: bytes, salt: bytes) -> bytes:
-    return digest("budget-new-salt", slot, salt)
 
 
 def device_key(device: bytes) -> bytes:

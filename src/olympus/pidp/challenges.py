@@ -4,8 +4,9 @@ Evaluations are counted, not failed signatures: a corrupt pIdP knows the public 
 from the evaluation alone.
 """
 
-from olympus.crypto.framing import digest
-from olympus.errors import InvalidInput, SessionExpired
+from olympus.crypto.framing import digest, prf
+from olympus.crypto.signing import SigningKey, is_signed
+from olympus.errors import AuthenticationFailed, InvalidInput, SessionExpired
 from olympus.model.account import Account, slot_key
 from olympus.model.messages import Started, StartRequest
 from olympus.model.names import normalize_username
@@ -17,8 +18,6 @@ from olympus.service.budget import address_key
 from olympus.service.store import Transaction
 
 _CHALLENGE_SECONDS = 300
-# No request can name this salt, so nobody can compare evaluations to learn that an account does not exist.
-_NO_ACCOUNT = b""
 
 
 def start(pidp: Pidp, request: StartRequest, address: str) -> Started:
@@ -29,8 +28,12 @@ def start(pidp: Pidp, request: StartRequest, address: str) -> Started:
     salt, device = request.salt, None
     if salt is None:
         account = voting.settled(pidp, slot).account
-        salt = account.password.salt if account else _NO_ACCOUNT
+        decoy = SigningKey(prf(pidp.decoy_key, "decoy-salt", slot)).public_key  # Made for all, to take as long.
+        salt = account.password.salt if account else decoy
         device = _known_device(pidp, account, request.device)
+    elif not is_signed(salt, pidp.recipient.new_salt(request.username, request.blinded), request.salt_signature or b""):
+        # A pIdP can abort changes, and so collect many salts for one password. None may bring it a budget.
+        raise AuthenticationFailed("only the maker of a salt can name it")
     budget = budgets.device_key(device) if device else budgets.password_key(slot, salt)
 
     challenge = pidp.random(32)
@@ -45,16 +48,14 @@ def start(pidp: Pidp, request: StartRequest, address: str) -> Started:
     )
     with pidp.store.transaction(slot, record.address) as tx:
         budgets.per_address(pidp.limits).charge(tx, record.address)
-        if request.salt is not None:
-            budgets.NEW_SALTS.charge(tx, budgets.new_salt_key(slot, request.salt))
         if record.budget:
             budgets.GUESSES.charge(tx, record.budget)
         tx.put(CHALLENGES, _key(challenge), record)
 
-    evaluation = None
-    if request.blinded is not None:
-        evaluation = pidp.crypto.evaluate_oprf(oprf_tag(pidp.descriptor.id, request.username, salt), request.blinded)
-    return Started(challenge=challenge, time=pidp.now(), evaluation=evaluation)
+    if request.blinded is None:
+        return Started(challenge=challenge, time=pidp.now())
+    evaluation = pidp.crypto.evaluate_oprf(oprf_tag(pidp.descriptor.id, request.username, salt), request.blinded)
+    return Started(challenge=challenge, time=pidp.now(), salt=salt, evaluation=evaluation)
 
 
 def find(pidp: Pidp, slot: bytes, challenge: bytes) -> Challenge:

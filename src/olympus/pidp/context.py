@@ -20,12 +20,13 @@ from olympus.service.store import Store
 from olympus.transport import Transport
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Pidp:
     descriptor: Descriptor
     index: int
     epoch: Epoch
     crypto: ServerCryptoModule
+    decoy_key: bytes
     store: Store
     peer_transport: Transport
     provers: Mapping[str, IdentityProver]

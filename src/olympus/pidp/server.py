@@ -37,6 +37,7 @@ def run(path: Path) -> None:
             index=keys.index,
             epoch=keys.epoch,
             crypto=SoftwareServerCryptoModule(keys.dump()),
+            decoy_key=keys.decoy_key,
             store=Store(storage, clock),
             peer_transport=peer_transport(descriptor, keys.index, keys.peer_tls),
             provers={SELF_ASSERTED: SelfAssertedProver()},

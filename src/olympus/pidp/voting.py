@@ -59,6 +59,7 @@ def decide(pidp: Pidp, poll: Poll, received: Iterable[Ballot] = (), address: str
             return slot.certificate.votes
         if slot.pending is None or slot.pending.operation_id != poll.operation_id:
             if decided := tx.get(DECIDED, _decided_key(poll)):
+                _report_double_dealing(poll, decided.ballots, received)
                 return decided.ballots
             for key in origin:
                 budgets.per_address(pidp.limits).charge(tx, key)
@@ -96,6 +97,16 @@ def resolve_stragglers(pidp: Pidp) -> None:
                 settled(pidp, key)
             except ServerUnavailable as error:
                 _log.warning("an operation stays pending", extra={"fields": {"cause": str(error)}})
+
+
+def _report_double_dealing(poll: Poll, held: tuple[Ballot, ...], received: Iterable[Ballot]) -> None:
+    """An aborted operation for which all n votes turn up. The log gets the evidence: ballots are no secret."""
+    tally = poll.tally(received)
+    if tally.outcome is Outcome.COMMITTED and tally.ballots != held:
+        evidence = CommitRequest(slot=poll.slot, operation_id=poll.operation_id, ballots=(*held, *tally.ballots))
+        _log.error(
+            "a pIdP gave two ballots for one operation", extra={"fields": {"evidence": evidence.dump().decode()}}
+        )
 
 
 def _refuse(pidp: Pidp, tx: Transaction, poll: Poll) -> tuple[Ballot, ...]:
