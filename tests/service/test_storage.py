@@ -7,9 +7,14 @@ from contextlib import closing
 import pytest
 
 from olympus import InvalidInput
-from olympus.pidp.storage.database import open_database
+from olympus.pidp.storage import database
 from olympus.pidp.storage.tables import NAMES
+from olympus.service.config import PartConfig
 from tests.support.simulator import MemoryStorage
+
+
+def open_database(url, folder):
+    return database.open_database(PartConfig.of({"listen": {"port": 1}, "database": url}), folder)
 
 
 @pytest.fixture(params=["sqlite", "memory"])

@@ -15,6 +15,7 @@ from olympus.keys.dealing import Dealing
 from olympus.keys.epoch_keys import derive_epoch_keys
 from olympus.keys.seed import MasterSeed
 from olympus.keys.server_crypto import SoftwareServerCryptoModule
+from olympus.mfa.totp import TotpAuthenticator
 from olympus.model import routes
 from olympus.model.account import slot_key
 from olympus.model.attributes import SELF_ASSERTED
@@ -158,7 +159,7 @@ class Vidp:
         self.descriptor = self.keys.descriptor
         self.clock = FakeClock()
         self.provers = {SELF_ASSERTED: SelfAssertedProver(), **(provers or {})}
-        self.authenticators = {}
+        self.authenticators = {"TOTP": TotpAuthenticator()}
         self.limits = limits or Limits()
         self.down = set()
         self.intercept = lambda message, deliver: deliver(message)

@@ -20,3 +20,5 @@ class PidpConfig(PartConfig):
     allowed_origins: tuple[str, ...] = ()
     limits: Limits = Limits()
     proofs: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    authenticators: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    crypto: dict[str, Any] | None = None

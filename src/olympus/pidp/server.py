@@ -7,17 +7,14 @@ from pathlib import Path
 
 from olympus.clock import SystemClock
 from olympus.keys.epoch_keys import EpochKeys
-from olympus.keys.server_crypto import SoftwareServerCryptoModule
-from olympus.model.attributes import SELF_ASSERTED
 from olympus.model.urls import origin
-from olympus.pidp import voting
+from olympus.pidp import plugging, voting
 from olympus.pidp.config import PidpConfig
 from olympus.pidp.context import Pidp
 from olympus.pidp.folder import PidpFolder
 from olympus.pidp.http.peer import listener_context, peer_app, peer_transport
 from olympus.pidp.http.public import public_app
 from olympus.pidp.storage.database import open_database
-from olympus.proofs.self_asserted import SelfAssertedProver
 from olympus.service.config import load_config
 from olympus.service.logs import configure_logs
 from olympus.service.serving import Chore, Listener, bind, serve
@@ -31,17 +28,17 @@ def run(path: Path) -> None:
     tls = _public_tls(path, config, keys)
     public_socket, peer_socket = bind(config.listen), bind(config.peer)
     clock = SystemClock()
-    with closing(open_database(config.database, path)) as storage:
+    with closing(open_database(config, path)) as storage:
         pidp = Pidp(
             descriptor=descriptor,
             index=keys.index,
             epoch=keys.epoch,
-            crypto=SoftwareServerCryptoModule(keys.dump()),
+            crypto=plugging.crypto_module(config, path, keys),
             decoy_key=keys.decoy_key,
             store=Store(storage, clock),
             peer_transport=peer_transport(descriptor, keys.index, keys.peer_tls),
-            provers={SELF_ASSERTED: SelfAssertedProver()},
-            authenticators={},
+            provers=plugging.provers(config, path),
+            authenticators=plugging.authenticators(config, path),
             limits=config.limits,
             clock=clock,
             random=secrets.token_bytes,

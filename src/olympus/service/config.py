@@ -67,6 +67,7 @@ class PartConfig(Versioned):
 
     listen: Listen
     database: str
+    storage: dict[str, Any] | None = None
     log_level: Literal["debug", "info", "warning", "error"] = "info"
 
 

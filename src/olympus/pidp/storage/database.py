@@ -1,13 +1,12 @@
-"""Opening a pIdP's SQL database."""
+"""Opening a pIdP's database."""
 
 from pathlib import Path
 
 from olympus.pidp.storage.tables import NAMES
-from olympus.service.migrating import migrate
-from olympus.service.sql import SqlStorage
+from olympus.service.config import PartConfig
+from olympus.service.database import open_storage
+from olympus.service.storage import Storage
 
 
-def open_database(url: str, folder: Path) -> SqlStorage:
-    storage = SqlStorage(url, folder, NAMES)
-    migrate(storage, Path(__file__).with_name("migrations"), "pidp")
-    return storage
+def open_database(config: PartConfig, folder: Path) -> Storage:
+    return open_storage(config, folder, "pidp", NAMES, Path(__file__).with_name("migrations"))

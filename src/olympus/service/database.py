@@ -1,0 +1,19 @@
+"""Opening a part's storage: its SQL database, brought up to date, or a plug-in's."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from olympus.service.config import PartConfig
+from olympus.service.migrating import migrate
+from olympus.service.plugins import plug_in
+from olympus.service.sql import SqlStorage
+from olympus.service.storage import Storage
+
+
+def open_storage(config: PartConfig, folder: Path, part: str, tables: Sequence[str], migrations: Path) -> Storage:
+    if config.storage is not None:
+        plugged: Storage = plug_in("storages", "storage", config.storage, folder, tuple(tables))
+        return plugged
+    storage = SqlStorage(config.database, folder, tables)
+    migrate(storage, migrations, part)
+    return storage
