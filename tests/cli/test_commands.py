@@ -11,14 +11,6 @@ from olympus.cli.signing_in import with_code
 from tests.support.processes import OLYMPUS, run_cli
 
 
-@pytest.fixture
-def cli(deployment, username):
-    def run(command, *arguments, stdin="pw\n", **options):
-        return deployment.run_cli(*command.split(), username, *arguments, "--password-stdin", stdin=stdin, **options)
-
-    return run
-
-
 def test_life_of_an_account(cli):
     created = cli("user create", "--attribute", "name=a=b")
     assert (created.status, len(created.stdout.splitlines())) == (0, 1)

@@ -1,5 +1,6 @@
 """`olympus user`."""
 
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -9,7 +10,7 @@ from olympus.cli.options import Json, MfaToken, MfaType, PasswordStdin, Username
 from olympus.cli.prompts import Secrets
 from olympus.errors import OutcomeUnknown
 
-app = typer.Typer(help="Create and delete accounts, and change passwords.")
+app = typer.Typer(help="Create, recover and delete accounts, and change passwords.")
 
 
 @app.command()
@@ -32,19 +33,26 @@ def create(
     descriptor, username = load_descriptor(vidp), normalize_username(name)
     values = read_values(descriptor.attributes, attribute or ())
     password = Secrets(password_stdin).new()
+    proof = SelfAssertedProof(values) if values else None
     with open_client(descriptor) as client:
-        try:
-            key = client.create_user(name, password, proof=SelfAssertedProof(values) if values else None)
-        except OutcomeUnknown as error:
-            if error.recovery_key and not as_json:
-                output.say("The account may have been created. If so, this is its recovery key:")
-                output.result(error.recovery_key)
-            raise
-    if as_json:
-        output.result_json({"username": username, "recovery_key": key})
-    else:
-        output.say(f"Created {username}. Keep this recovery key safe; it cannot be shown again:")
-        output.result(key)
+        _show_recovery_key(lambda: client.create_user(name, password, proof=proof), "Created", username, as_json)
+
+
+@app.command()
+def recover(name: Username, vidp: Vidp, password_stdin: PasswordStdin = False, as_json: Json = False) -> None:
+    """Reset the password and the authenticator. Asks for the recovery key, then a new password."""
+    from olympus.cli.signing_in import open_client
+    from olympus.client.recovery_key import parse_recovery_key
+    from olympus.files import load_descriptor
+    from olympus.model.names import normalize_username
+
+    username = normalize_username(name)
+    with open_client(load_descriptor(vidp)) as client:
+        secrets = Secrets(password_stdin)
+        key = secrets.existing("recovery key")
+        parse_recovery_key(key)  # A typing error is named before the password is asked for.
+        password = secrets.new("new password")
+        _show_recovery_key(lambda: client.recover_account(name, key, password), "Recovered", username, as_json)
 
 
 @app.command()
@@ -88,3 +96,18 @@ def passwd(
         old, new = secrets.existing("old password"), secrets.new("new password")
         with_code(lambda code: client.change_password(name, old, new, mfa_token=code, mfa_type=mfa_type), mfa_token)
     output.done(f"Changed the password of {username}.", as_json, {"username": username})
+
+
+def _show_recovery_key(change: Callable[[], str], verb: str, username: str, as_json: bool) -> None:
+    try:
+        key = change()
+    except OutcomeUnknown as error:
+        if error.recovery_key and not as_json:
+            output.say(f"The account may have been {verb.lower()}. If so, this is its recovery key:")
+            output.result(error.recovery_key)
+        raise
+    if as_json:
+        output.result_json({"username": username, "recovery_key": key})
+    else:
+        output.say(f"{verb} {username}. Keep this recovery key safe; it cannot be shown again:")
+        output.result(key)
