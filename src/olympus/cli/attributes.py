@@ -8,6 +8,7 @@ import typer
 from olympus.cli import output
 from olympus.cli.options import Json, MfaToken, MfaType, PasswordStdin, Username, Vidp, text
 from olympus.cli.prompts import Secrets
+from olympus.cli.proofs import CertificateFile, JwtCommand, KeyFile, ProofType, read_proof
 from olympus.errors import InvalidInput
 
 app = typer.Typer(help="Add, list and delete an account's attributes.")
@@ -19,12 +20,16 @@ def add(
     vidp: Vidp,
     assignments: Annotated[list[str] | None, typer.Argument(metavar="[ATTRIBUTE=VALUE]...")] = None,
     file: Annotated[Path | None, typer.Option("--file", metavar="FILE", help="A JSON object of values.")] = None,
+    certificate: CertificateFile = None,
+    key: KeyFile = None,
+    jwt_command: JwtCommand = None,
+    proof_type: ProofType = None,
     password_stdin: PasswordStdin = False,
     mfa_token: MfaToken = None,
     mfa_type: MfaType = "TOTP",
     as_json: Json = False,
 ) -> None:
-    """Set self-asserted attributes."""
+    """Set attributes from a certificate, from another provider's JWT, or on your own word."""
     from olympus.cli.signing_in import open_client, with_code
     from olympus.cli.values import read_values
     from olympus.files import load_descriptor
@@ -32,12 +37,20 @@ def add(
 
     descriptor = load_descriptor(vidp)
     values = read_values(descriptor.attributes, assignments or (), file)
-    if not values:
-        raise InvalidInput("there is nothing to add; give name=value arguments or --file")
-    proof, password = SelfAssertedProof(values), Secrets(password_stdin).existing()
+    has_proof = (certificate, key, jwt_command) != (None, None, None)
+    if values and has_proof:
+        raise InvalidInput("give either values or a proof; a proof brings its own values")
+    if not values and not has_proof:
+        raise InvalidInput("there is nothing to add; give name=value arguments, --file, --certificate or --jwt-command")
+    secrets = Secrets(password_stdin)
+    proof = read_proof(certificate, key, jwt_command, proof_type, secrets) or SelfAssertedProof(values)
+    password = secrets.existing()
     with open_client(descriptor) as client:
         with_code(lambda c: client.add_attributes(name, password, proof, mfa_token=c, mfa_type=mfa_type), mfa_token)
-    output.done(f"Added {', '.join(values)}.", as_json, {"added": list(values)})
+    if values:
+        output.done(f"Added {', '.join(values)}.", as_json, {"added": list(values)})
+    else:
+        output.done(f"Added the attributes that the {proof.type} proof shows.", as_json, {"proof": proof.type})
 
 
 @app.command("list")

@@ -1,0 +1,122 @@
+"""Attributes from another identity provider's JWT. Its `nonce` is the account's binding, in base64url."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from olympus.crypto.framing import same
+from olympus.errors import InvalidInput, InvalidProof
+from olympus.model.record import Record, Versioned, from_base64, to_base64
+from olympus.model.text import parse_json, printable
+from olympus.proofs import issuer_keys
+from olympus.proofs.watched import WatchedFile
+
+# Olympus reports these as verified whenever a prover sets them, so the issuer must have verified them.
+_CONTACT_CLAIMS = ("email", "phone_number")
+
+_Text = Annotated[str, Field(min_length=1)]
+
+
+class _Payload(Versioned):
+    token: str = Field(max_length=issuer_keys.MAX_TOKEN_LENGTH)
+
+
+class _Settings(Record):
+    issuer: _Text
+    audience: _Text
+    keys: _Text
+    attributes: dict[str, _Text | Annotated[tuple[_Text, ...], Field(min_length=1)]] = Field(min_length=1)
+    algorithms: tuple[issuer_keys.Algorithm, ...] = Field(default=issuer_keys.ALGORITHMS, min_length=1)
+    leeway: int = Field(default=60, ge=0, le=600)
+    assume_verified: bool = False
+
+
+class JwtProof:
+    """`fetch` is given a nonce, and returns the other provider's JWT with that `nonce` claim."""
+
+    def __init__(self, fetch: Callable[[str], str], *, type: str = "jwt") -> None:  # noqa: A002
+        if not callable(fetch):
+            raise InvalidInput("a JWT must be made for the account, so give a function from a nonce to a JWT")
+        self._fetch, self.type = fetch, type
+
+    def payload(self, binding: bytes) -> Mapping[str, Any]:
+        token = self._fetch(to_base64(binding))
+        if not isinstance(token, str):
+            raise InvalidProof("the function that fetches the JWT must return text")
+        return {"v": 1, "token": token.strip()}
+
+
+class JwtProver:
+    def __init__(self, settings: Mapping[str, Any], folder: Path) -> None:
+        self._settings = _Settings.of(dict(settings))
+        self._keys = WatchedFile("keys", folder / self._settings.keys, issuer_keys.parse)
+
+    def verify(self, payload: Mapping[str, Any], binding: bytes, now: float) -> Mapping[str, object]:
+        token, header, claims = _open(payload)
+        if claims.get("iss") != self._settings.issuer:
+            raise InvalidProof(f"the JWT is from an unknown issuer; expected {printable(self._settings.issuer)}")
+        issuer_keys.check_signature(token, header, self._keys.current(), self._settings.algorithms)
+        _check_audience(claims, self._settings.audience)
+        _check_time(claims, now, self._settings.leeway)
+        _check_nonce(claims, binding)
+        return self._attributes(claims)
+
+    def _attributes(self, claims: dict[str, Any]) -> dict[str, object]:
+        found = {}
+        for attribute, source in self._settings.attributes.items():
+            *parents, name = (source,) if isinstance(source, str) else source
+            holder: object = claims
+            for parent in parents:
+                holder = holder.get(parent) if isinstance(holder, dict) else None
+            if isinstance(holder, dict) and holder.get(name) is not None and self._is_verified(holder, name):
+                found[attribute] = holder[name]
+        if not found:
+            raise InvalidProof(f"the JWT has no verified claim for any of: {', '.join(self._settings.attributes)}")
+        return found
+
+    def _is_verified(self, claims: dict[str, Any], name: str) -> bool:
+        flag = claims.get(f"{name}_verified", self._settings.assume_verified or name not in _CONTACT_CLAIMS)
+        return flag is True or flag == "true"
+
+
+def _open(payload: Mapping[str, Any]) -> tuple[str, dict[str, Any], dict[str, Any]]:
+    """The token, its header and its claims, none of them checked."""
+    try:
+        token = _Payload.of(dict(payload)).token
+    except InvalidInput as error:
+        raise InvalidProof(f"this is not a JWT proof: {error}") from None
+    try:
+        header, claims = (parse_json(from_base64(part)) for part in token.split(".")[:-1])
+    except (ValueError, InvalidInput):
+        header = claims = None
+    if not isinstance(header, dict) or not isinstance(claims, dict):
+        raise InvalidProof("the token is not a well-formed signed JWT")
+    return token, header, claims
+
+
+def _check_audience(claims: dict[str, Any], audience: str) -> None:
+    named = claims.get("aud")
+    audiences = named if isinstance(named, list) else [named]
+    if audience not in audiences or (len(audiences) > 1 and claims.get("azp", audience) != audience):
+        raise InvalidProof(f"the JWT is for another audience; expected {printable(audience)}")
+
+
+def _check_time(claims: dict[str, Any], now: float, leeway: int) -> None:
+    times: dict[str, Any] = {"exp": claims.get("exp"), "nbf": claims.get("nbf", 0), "iat": claims.get("iat", 0)}
+    for name, value in times.items():
+        if type(value) not in (int, float) or not 0 <= value < 2**53:
+            raise InvalidProof(f"the JWT needs a time in seconds as its '{name}'")
+    if now - leeway >= times["exp"]:
+        raise InvalidProof("the JWT has expired")
+    if now + leeway < max(times["nbf"], times["iat"]):
+        raise InvalidProof("the JWT is not valid yet")
+
+
+def _check_nonce(claims: dict[str, Any], binding: bytes) -> None:
+    nonce = claims.get("nonce")
+    if not isinstance(nonce, str):
+        raise InvalidProof("the JWT has no nonce, so it is not bound to this account")
+    if not same(nonce.encode(), to_base64(binding).encode()):
+        raise InvalidProof("the JWT is bound to another account: its nonce is not the one that was asked for")
