@@ -1,0 +1,1 @@
+"""The client as a local REST service, for programs in other languages."""

@@ -1,0 +1,131 @@
+"""The table of calls on a user's client. To add one, write its messages and a function under `@_call`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypedDict, TypeVar, get_type_hints
+
+from olympus.agent import messages as m
+from olympus.agent.proofs import FinishedProof, binding_for
+from olympus.client.protocol import UserClient
+from olympus.model.attributes import SELF_ASSERTED
+from olympus.model.policy import policy_from_dict
+from olympus.model.record import Record
+
+Work = TypeVar("Work", bound=Callable[[UserClient, Any], Record])
+
+
+@dataclass(frozen=True)
+class Call:
+    name: str
+    summary: str
+    request: type[m.ForUser]
+    result: type[Record]
+    work: Callable[[UserClient, Any], Record]
+
+
+CALLS: list[Call] = []
+
+
+def _call(summary: str) -> Callable[[Work], Work]:
+    """The function's name gives the path, and its annotations give the schemas."""
+
+    def add(work: Work) -> Work:
+        hints = get_type_hints(work)
+        CALLS.append(Call(work.__name__, summary, hints["request"], hints["return"], work))
+        return work
+
+    return add
+
+
+class _Code(TypedDict):
+    mfa_token: str | None
+    mfa_type: str
+
+
+def _code(request: m.WithCode) -> _Code:
+    return {"mfa_token": request.mfa_token, "mfa_type": request.mfa_type}
+
+
+@_call("Create an account")
+def create_user(client: UserClient, request: m.CreateUser) -> m.RecoveryKey:
+    proof = FinishedProof(SELF_ASSERTED, request.attributes) if request.attributes else None
+    return m.RecoveryKey(recovery_key=client.create_user(request.username, request.password, proof=proof))
+
+
+@_call("Get a token that meets a policy")
+def authenticate(client: UserClient, request: m.Authenticate) -> m.Token:
+    policy = policy_from_dict(request.policy)
+    token = client.authenticate(request.username, request.password, policy, audience=request.audience, **_code(request))
+    return m.Token(token=token)
+
+
+@_call("Get the value to which an identity proof for this account must be bound")
+def get_proof_binding(client: UserClient, request: m.SignIn) -> m.Binding:
+    binding = binding_for(lambda p: client.add_attributes(request.username, request.password, p, **_code(request)))
+    return m.Binding(binding=binding)
+
+
+@_call("Add the attributes that an identity proof shows")
+def add_attributes(client: UserClient, request: m.AddAttributes) -> m.Done:
+    proof = FinishedProof(request.proof.type, request.proof.payload)
+    client.add_attributes(request.username, request.password, proof, **_code(request))
+    return m.Done()
+
+
+@_call("List the account's attributes")
+def get_all_attributes(client: UserClient, request: m.SignIn) -> m.Attributes:
+    return m.Attributes(attributes=client.get_all_attributes(request.username, request.password, **_code(request)))
+
+
+@_call("Delete attributes")
+def delete_attributes(client: UserClient, request: m.DeleteAttributes) -> m.Done:
+    client.delete_attributes(request.username, request.password, request.names, **_code(request))
+    return m.Done()
+
+
+@_call("Change the password, and end the account's other sessions")
+def change_password(client: UserClient, request: m.ChangePassword) -> m.Done:
+    client.change_password(request.username, request.old_password, request.new_password, **_code(request))
+    return m.Done()
+
+
+@_call("Delete the account")
+def delete_account(client: UserClient, request: m.SignIn) -> m.Done:
+    client.delete_account(request.username, request.password, **_code(request))
+    return m.Done()
+
+
+@_call("Get a secret for a new authenticator")
+def request_mfa(client: UserClient, request: m.SignIn) -> m.MfaSecret:
+    challenge = client.request_mfa(request.username, request.password, **_code(request))
+    return m.MfaSecret(secret=challenge.secret, uri=challenge.uri)
+
+
+@_call("Make the new authenticator active")
+def confirm_mfa(client: UserClient, request: m.ConfirmMfa) -> m.Done:
+    client.confirm_mfa(
+        request.username,
+        request.password,
+        request.mfa_token,
+        mfa_type=request.mfa_type,
+        current_token=request.current_token,
+    )
+    return m.Done()
+
+
+@_call("Remove an authenticator")
+def remove_mfa(client: UserClient, request: m.RemoveMfa) -> m.Done:
+    client.remove_mfa(request.username, request.password, request.mfa_token, mfa_type=request.mfa_type)
+    return m.Done()
+
+
+@_call("Set a new password with the recovery key, which is replaced")
+def recover_account(client: UserClient, request: m.RecoverAccount) -> m.RecoveryKey:
+    key = client.recover_account(request.username, request.recovery_key, request.new_password)
+    return m.RecoveryKey(recovery_key=key)
+
+
+@_call("End this user's session")
+def clear_session(client: UserClient, request: m.ForUser) -> m.Done:
+    client.clear_session()
+    return m.Done()
