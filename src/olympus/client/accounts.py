@@ -51,6 +51,9 @@ class AccountClient:
         descriptor = load_descriptor(vidp)
         if descriptor.mode != self._MODE:
             raise InvalidInput(f"{type(self).__name__} is for the mode '{self._MODE}', not '{descriptor.mode}'")
+        if descriptor.mode != "pesto" and not descriptor.is_endorsed_by(descriptor.pidps):
+            # Or editing one word of a pesto descriptor would have its users send their passwords.
+            raise InvalidInput("vidp.json was changed after its servers signed it, so they are sent no password")
         transport = _transport or HttpTransport.to_pidps(descriptor)
         self._connection = Connection(descriptor, transport, _clock or SystemClock(), timeout)
         self._crypto = crypto or SoftwareClientCryptoModule()
@@ -160,9 +163,10 @@ class AccountClient:
         self, username: str, password: str, *, mfa_token: str | None = None, mfa_type: str = TOTP
     ) -> MfaChallenge:
         """A new secret of `mfa_type`. Nothing changes until `confirm_mfa`, which must follow within 15 minutes."""
+        kind = _real_type(mfa_type)
 
         def work(session: Session) -> MfaChallenge:
-            request = MfaRequest.of({"type": _real_type(mfa_type), "nonce": self._crypto.random_bytes(16)})
+            request = MfaRequest.of({"type": kind, "nonce": self._crypto.random_bytes(16)})
             offered = self._connection.agreed(session.call(routes.REQUEST_MFA, request), "the MFA secret")
             return MfaChallenge(offered.secret, offered.uri)
 
@@ -235,7 +239,7 @@ def _code(token: str | None, mfa_type: str) -> Code | None:
     if not isinstance(token, str):
         raise InvalidInput("an MFA token must be text, since a number would lose its leading zeros")
     encode_text(token, "the MFA token")
-    return Code.of({"type": kind, "token": token})
+    return Code.of({"type": kind, "token": token}) if token.strip() else None
 
 
 def _real_type(mfa_type: str) -> str:

@@ -60,7 +60,9 @@ def require_code(pidp: Pidp, account: Account, code: Code | None, session_key: b
 
 
 def check_code(pidp: Pidp, account: Account, secret: bytes, code: Code, session_key: bytes) -> None:
-    authenticator, budget = _authenticator(pidp, code.type), budgets.code_key(account.id)
+    """Each secret has its own budget, so that guesses at a lost authenticator do not block the next one."""
+    authenticator = _authenticator(pidp, code.type)
+    budget = budgets.code_key(digest("authenticator", account.id, secret))
     with pidp.store.transaction(budget) as tx:
         budgets.CODES.charge(tx, budget)
         step = authenticator.verify(secret, code.token, tx.now)

@@ -58,9 +58,12 @@ def _read(pidp: Pidp, request: PrepareRequest) -> tuple[op.Operation, Poll]:
 
 
 def _check_approval(pidp: Pidp, caller: Caller, poll: Poll, request: PrepareRequest) -> None:
-    """Budgeted, since in the conventional modes whoever stole a session could guess the password here."""
+    """Budgeted, since in the conventional modes whoever stole a session could guess the password here.
+
+    The budget is the session's own, or that thief could block the recovery or change of password that ends it.
+    """
     account, factor = caller.account, caller.session.factor
-    budget = budgets.approval_key(account.id)
+    budget = budgets.approval_key(caller.session.session_key)
     with pidp.store.transaction(budget) as tx:
         budgets.GUESSES.charge(tx, budget)
     statement = pidp.recipient.approval(poll.operation_id)
