@@ -38,9 +38,11 @@ if TYPE_CHECKING:
     from olympus.mfa.protocols import MfaChallenge as MfaChallenge
     from olympus.model.policy import Policy as Policy
     from olympus.model.policy import Predicate as Predicate
+    from olympus.proofs.jwt import JwtProof as JwtProof
     from olympus.proofs.protocols import IdentityProof as IdentityProof
     from olympus.proofs.protocols import IdentityProver as IdentityProver
     from olympus.proofs.self_asserted import SelfAssertedProof as SelfAssertedProof
+    from olympus.proofs.x509 import X509Proof as X509Proof
     from olympus.service.storage import Storage as Storage
     from olympus.service.storage import StorageTransaction as StorageTransaction
     from olympus.verifier.jwt import JwtVerifier as JwtVerifier
@@ -73,8 +75,10 @@ _EXPORTS = {
     "keys.server_crypto": ("ServerCryptoModule", "SoftwareServerCryptoModule"),
     "mfa.protocols": ("MfaAuthenticator", "MfaChallenge"),
     "model.policy": ("Policy", "Predicate"),
+    "proofs.jwt": ("JwtProof",),
     "proofs.protocols": ("IdentityProof", "IdentityProver"),
     "proofs.self_asserted": ("SelfAssertedProof",),
+    "proofs.x509": ("X509Proof",),
     "service.storage": ("Storage", "StorageTransaction"),
     "verifier.jwt": ("JwtVerifier",),
     "verifier.result": ("VerifiedToken",),

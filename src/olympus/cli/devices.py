@@ -2,6 +2,7 @@
 
 import os
 import sys
+import threading
 from collections.abc import Iterator, MutableMapping
 from contextlib import suppress
 from pathlib import Path
@@ -10,6 +11,8 @@ from olympus import files
 from olympus.errors import InvalidInput
 from olympus.model.record import Versioned
 from olympus.model.text import parse_json
+
+_WRITING = threading.Lock()
 
 
 def state_folder() -> Path:
@@ -35,14 +38,16 @@ class DeviceFile(MutableMapping[str, str]):
         return self._read()[name]
 
     def __setitem__(self, name: str, tokens: str) -> None:
-        devices = self._read()
-        if devices.get(name) != tokens:
-            self._write({**devices, name: tokens})
+        with _WRITING:
+            devices = self._read()
+            if devices.get(name) != tokens:
+                self._write({**devices, name: tokens})
 
     def __delitem__(self, name: str) -> None:
-        devices = self._read()
-        del devices[name]
-        self._write(devices)
+        with _WRITING:
+            devices = self._read()
+            del devices[name]
+            self._write(devices)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._read())

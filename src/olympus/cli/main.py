@@ -14,7 +14,7 @@ from typing import Annotated
 import typer
 
 from olympus import errors
-from olympus.cli import attributes, demo, init, mfa, output, serve, status, tokens, user
+from olympus.cli import agent, attributes, demo, init, mfa, output, serve, status, tokens, user
 
 REFUSED, WRONG_USAGE, UNAVAILABLE, INTERRUPTED = 1, 2, 3, 130
 
@@ -28,6 +28,7 @@ app.add_typer(user.app, name="user")
 app.add_typer(attributes.app, name="attributes")
 app.add_typer(mfa.app, name="mfa")
 app.add_typer(tokens.app)
+app.add_typer(agent.app)
 
 
 def _show_version(wanted: bool) -> None:
