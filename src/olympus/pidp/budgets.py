@@ -25,9 +25,9 @@ def device_key(device: bytes) -> bytes:
     return digest("budget-device", device)
 
 
-def approval_key(account_id: bytes) -> bytes:
-    return digest("budget-approval", account_id)
+def approval_key(session_key: bytes) -> bytes:
+    return digest("budget-approval", session_key)
 
 
-def code_key(account_id: bytes) -> bytes:
-    return digest("budget-code", account_id)
+def code_key(authenticator_id: bytes) -> bytes:
+    return digest("budget-code", authenticator_id)
