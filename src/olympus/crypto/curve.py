@@ -5,9 +5,10 @@ Every `from_bytes` returns an element of order exactly r, or raises `InvalidInpu
 """
 
 import hashlib
+import operator
 from collections.abc import Iterable
 from functools import reduce
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, TypeVar
 
 import chia_rs
 import pyblst
@@ -38,6 +39,10 @@ def hash_to_scalar(label: str, *fields: Field) -> int:
 def random_scalar(random: RandomBytes) -> int:
     """Uniform in [1, r)."""
     return int.from_bytes(random(64)) % (ORDER - 1) + 1
+
+
+def inverse(scalar: int) -> int:
+    return pow(scalar, -1, ORDER)
 
 
 class _Point:
@@ -102,6 +107,14 @@ class G2(_Point):
     _ZERO = pyblst.BlstP2Element()
 
 
+_Group = TypeVar("_Group", bound=_Point)
+
+
+def weighted_sum(terms: Iterable[tuple[int, _Group]]) -> _Group:
+    """Of at least one term."""
+    return reduce(operator.add, (scalar * point for scalar, point in terms))
+
+
 g1 = G1.from_bytes(bytes(chia_rs.G1Element.generator()))
 g2 = G2.from_bytes(bytes(chia_rs.G2Element.generator()))
 
@@ -160,6 +173,13 @@ def pair(p: G1, q: G2) -> GT:
     # Unchecked is safe: a G1 or G2 object is in its subgroup by construction.
     left = chia_rs.G1Element.from_bytes_unchecked(bytes(p))
     return GT(left.pair(chia_rs.G2Element.from_bytes_unchecked(bytes(q))))
+
+
+def pairings_agree(p: G1, q: G2, r: G1, s: G2) -> bool:
+    """e(p, q) = e(r, s), with one final exponentiation. False if any point is the identity, which pairs to 1."""
+    if any(point == point.identity() for point in (p, q, r, s)):
+        return False
+    return bool(pyblst.final_verify(pyblst.miller_loop(p._raw, q._raw), pyblst.miller_loop(r._raw, s._raw)))
 
 
 def _check_gt_layout() -> None:

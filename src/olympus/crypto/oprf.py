@@ -17,7 +17,7 @@ independent of r, so multiplying the product by any D != 1 turns F into F * D^(1
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from olympus.crypto.curve import G1, G2, GT, ORDER, g1, pair, random_scalar
+from olympus.crypto.curve import G1, G2, GT, g1, inverse, pair, pairings_agree, random_scalar
 from olympus.crypto.framing import RandomBytes
 from olympus.crypto.zero_share import PairwiseSeeds
 
@@ -32,7 +32,7 @@ class Blinding:
 
     def finish(self, public_key: G1, tag: bytes, evaluations: Sequence[bytes]) -> bytes:
         unshifted = GT.product(evaluations) * pair(-self.s * public_key, G2.hash("oprf-tag", tag))
-        return bytes(unshifted ** pow(self.r, -1, ORDER))
+        return bytes(unshifted ** inverse(self.r))
 
 
 def blind(password: bytes, random: RandomBytes) -> Blinding:
@@ -52,7 +52,7 @@ def prove_possession(k_i: int, owner: bytes) -> G2:
 
 
 def is_possessed(public_share: G1, owner: bytes, proof: G2) -> bool:
-    return bytes(pair(public_share, _possession_base(public_share, owner))) == bytes(pair(g1, proof))
+    return pairings_agree(public_share, _possession_base(public_share, owner), g1, proof)
 
 
 def _possession_base(public_share: G1, owner: bytes) -> G2:
