@@ -8,11 +8,14 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from olympus.client.credential_storage import CredentialStorage as CredentialStorage
+    from olympus.client.credential_storage import MemoryCredentialStorage as MemoryCredentialStorage
     from olympus.client.crypto_module import ClientCryptoModule as ClientCryptoModule
     from olympus.client.crypto_module import SoftwareClientCryptoModule as SoftwareClientCryptoModule
     from olympus.client.jwt_clients import DistributedRsaClient as DistributedRsaClient
     from olympus.client.jwt_clients import PasswordJwtClient as PasswordJwtClient
     from olympus.client.jwt_clients import PestoClient as PestoClient
+    from olympus.client.pabc import PabcClient as PabcClient
     from olympus.client.protocol import UserClient as UserClient
     from olympus.crypto.signing import Signer as Signer
     from olympus.errors import AuthenticationFailed as AuthenticationFailed
@@ -24,6 +27,7 @@ if TYPE_CHECKING:
     from olympus.errors import InvalidToken as InvalidToken
     from olympus.errors import LimitExceeded as LimitExceeded
     from olympus.errors import MfaRequired as MfaRequired
+    from olympus.errors import NoCredential as NoCredential
     from olympus.errors import OlympusError as OlympusError
     from olympus.errors import OutcomeUnknown as OutcomeUnknown
     from olympus.errors import PolicyNotSatisfied as PolicyNotSatisfied
@@ -46,11 +50,14 @@ if TYPE_CHECKING:
     from olympus.service.storage import Storage as Storage
     from olympus.service.storage import StorageTransaction as StorageTransaction
     from olympus.verifier.jwt import JwtVerifier as JwtVerifier
+    from olympus.verifier.pabc import PabcVerifier as PabcVerifier
     from olympus.verifier.result import VerifiedToken as VerifiedToken
 
 _EXPORTS = {
+    "client.credential_storage": ("CredentialStorage", "MemoryCredentialStorage"),
     "client.crypto_module": ("ClientCryptoModule", "SoftwareClientCryptoModule"),
     "client.jwt_clients": ("DistributedRsaClient", "PasswordJwtClient", "PestoClient"),
+    "client.pabc": ("PabcClient",),
     "client.protocol": ("UserClient",),
     "crypto.signing": ("Signer",),
     "errors": (
@@ -63,6 +70,7 @@ _EXPORTS = {
         "InvalidToken",
         "LimitExceeded",
         "MfaRequired",
+        "NoCredential",
         "OlympusError",
         "OutcomeUnknown",
         "PolicyNotSatisfied",
@@ -81,6 +89,7 @@ _EXPORTS = {
     "proofs.x509": ("X509Proof",),
     "service.storage": ("Storage", "StorageTransaction"),
     "verifier.jwt": ("JwtVerifier",),
+    "verifier.pabc": ("PabcVerifier",),
     "verifier.result": ("VerifiedToken",),
 }
 _HOMES = {name: f"olympus.{module}" for module, names in _EXPORTS.items() for name in names}

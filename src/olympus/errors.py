@@ -51,6 +51,13 @@ class PolicyNotSatisfied(OlympusError):
     http_status = 403
 
 
+class NoCredential(OlympusError):
+    """There is no stored credential to present, or it has expired."""
+
+    code = "no_credential"
+    http_status = 404
+
+
 class AuthenticationFailed(OlympusError):
     """A wrong password or recovery key, or an unknown user: these cannot be told apart."""
 

@@ -8,6 +8,8 @@ import pyotp
 from olympus import (
     DistributedRsaClient,
     JwtVerifier,
+    PabcClient,
+    PabcVerifier,
     PasswordJwtClient,
     PestoClient,
     Policy,
@@ -37,6 +39,7 @@ class Kind:
 
 KINDS = [
     Kind("pesto", PestoClient, JwtVerifier),
+    Kind("pesto", PabcClient, PabcVerifier, pseudonym=True),
     Kind("distributed-rsa", DistributedRsaClient, JwtVerifier),
     Kind("password", PasswordJwtClient, JwtVerifier),
 ]

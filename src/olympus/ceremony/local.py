@@ -38,6 +38,7 @@ class LocalPlan:
     databases: Sequence[str] = ()
     """One for each pIdP in order, then one for the gateway. The rest get SQLite."""
     rsa_bits: int = 2048
+    credential_period: int = 86400
     kit_passphrase: str | None = None
 
     def url(self, offset: int) -> str:
@@ -88,7 +89,8 @@ def _write(folder: Path, plan: LocalPlan) -> Descriptor:
         )
         for i, seed in seeds.items()
     ]
-    descriptor, dealing = draft(Plan(plan.url(0), plan.attributes, plan.mode, plan.rsa_bits), cards, now, random)
+    agreed = Plan(plan.url(0), plan.attributes, plan.mode, plan.rsa_bits, credential_period=plan.credential_period)
+    descriptor, dealing = draft(agreed, cards, now, random)
     descriptor = descriptor.replace(signatures=tuple(endorse(seed, descriptor, dealing) for seed in seeds.values()))
     files.save(folder / DESCRIPTOR_FILE, descriptor.dump_pretty(), private=False)
 

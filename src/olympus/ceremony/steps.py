@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from olympus.crypto.framing import RandomBytes
 from olympus.errors import InvalidInput
-from olympus.keys.card import Card, oprf_key
+from olympus.keys.card import Card, credential_key, oprf_key
 from olympus.keys.dealing import Dealing, deal
 from olympus.keys.seed import MasterSeed
 from olympus.model.descriptor import DEFAULT_ARGON2, Argon2, Descriptor, Jwks, Mode, check_size
@@ -21,6 +21,7 @@ class Plan:
     mode: Mode = "pesto"
     rsa_bits: int = 2048
     argon2: Argon2 = DEFAULT_ARGON2
+    credential_period: int = 86400
 
 
 def draft(plan: Plan, cards: Sequence[Card], now: float, random: RandomBytes) -> tuple[Descriptor, Dealing]:
@@ -43,6 +44,8 @@ def draft(plan: Plan, cards: Sequence[Card], now: float, random: RandomBytes) ->
             "attributes": plan.attributes,
             "argon2": plan.argon2,
             "oprf_key": oprf_key(cards),
+            "credential_key": credential_key(cards) if plan.mode == "pesto" else None,
+            "credential_period": plan.credential_period,
             "dealing_digest": dealt.dealing.fingerprint(),
         }
     )
@@ -52,7 +55,8 @@ def draft(plan: Plan, cards: Sequence[Card], now: float, random: RandomBytes) ->
 def endorse(seed: MasterSeed, descriptor: Descriptor, dealing: Dealing) -> bytes:
     """An operator's step: check that the draft is made of the cards and has a share for this seed, and sign it."""
     dealing.open_share(seed, descriptor)
-    cards = dealing.cards
-    if descriptor.pidps != tuple(card.member for card in cards) or descriptor.oprf_key != oprf_key(cards):
+    cards, is_pesto = dealing.cards, descriptor.mode == "pesto"
+    expected = (tuple(c.member for c in cards), oprf_key(cards), credential_key(cards) if is_pesto else None)
+    if (descriptor.pidps, descriptor.oprf_key, descriptor.credential_key) != expected:
         raise InvalidInput("the descriptor's pIdPs and keys are not those of the cards")
     return seed.identity_key().sign(descriptor.statement())

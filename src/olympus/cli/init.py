@@ -33,6 +33,9 @@ def init(
         list[str] | None, typer.Option(metavar="URL", help="Once for each pIdP, in order.  [default: SQLite]")
     ] = None,
     rsa_bits: Annotated[int, typer.Option(help="The size of the token key: 2048, 3072 or 4096.")] = 2048,
+    credential_hours: Annotated[
+        int, typer.Option(min=1, max=8784, help="Credentials expire together, once in so many hours.")
+    ] = 24,
     protect_kits: Annotated[bool, typer.Option("--protect-kits", help="Ask for a passphrase for the kits.")] = False,
     password_stdin: PasswordStdin = False,
     as_json: Json = False,
@@ -59,6 +62,7 @@ def init(
         tls=tls,
         databases=database or (),
         rsa_bits=rsa_bits,
+        credential_period=credential_hours * 3600,
         kit_passphrase=Secrets(password_stdin).new("passphrase for the kits") if protect_kits else None,
     )
     descriptor = local.init(folder, plan)

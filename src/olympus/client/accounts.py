@@ -21,7 +21,7 @@ from olympus.model import routes
 from olympus.model.account import RecoveryRecord, proof_binding
 from olympus.model.attributes import Value
 from olympus.model.descriptor import Mode
-from olympus.model.messages import AccountView, Code, Empty, MfaRequest
+from olympus.model.messages import Code, MfaRequest
 from olympus.model.names import encode_password, normalize_username
 from olympus.model.text import canonical_json, encode_text
 from olympus.proofs.protocols import IdentityProof
@@ -99,7 +99,7 @@ class AccountClient:
         self, username: str, password: str, proof: IdentityProof, *, mfa_token: str | None = None, mfa_type: str = TOTP
     ) -> None:
         def work(session: Session) -> None:
-            view = _view(session)
+            view = session.view()
             change = op.AddAttributes(proof=_bound(proof, view.binding))
             with self._changing(session.username):
                 operations.perform(session, view.version, change)
@@ -109,7 +109,7 @@ class AccountClient:
     def get_all_attributes(
         self, username: str, password: str, *, mfa_token: str | None = None, mfa_type: str = TOTP
     ) -> dict[str, Value]:
-        view = self._run(username, password, mfa_token, mfa_type, _view)
+        view = self._run(username, password, mfa_token, mfa_type, Session.view)
         schema = self._connection.descriptor.attributes
         return {name: schema.definition(name).to_python(held.value) for name, held in view.attributes.items()}
 
@@ -119,7 +119,7 @@ class AccountClient:
         change = op.DeleteAttributes.of({"names": [names] if isinstance(names, str) else list(names)})
 
         def work(session: Session) -> None:
-            version = _view(session).version
+            version = session.view().version
             with self._changing(session.username):
                 operations.perform(session, version, change)
 
@@ -132,11 +132,12 @@ class AccountClient:
         encoded = encode_password(new_password)
 
         def work(session: Session) -> tuple[Session, operations.NewPassword]:
-            view = _view(session)
+            view = session.view()
             secret = session.challenged.keys.unseal(view.sealed_secret)
             new = operations.new_password(self._connection, self._crypto, session.username, encoded, secret)
             change = op.ChangePassword(password=new.record)
-            operations.perform(session, view.version, change, password=new, code=_code(mfa_token, mfa_type))
+            with self._changing(session.username):
+                operations.perform(session, view.version, change, password=new, code=_code(mfa_token, mfa_type))
             return session, new
 
         try:
@@ -152,7 +153,7 @@ class AccountClient:
         self, username: str, password: str, *, mfa_token: str | None = None, mfa_type: str = TOTP
     ) -> None:
         def work(session: Session) -> None:
-            version = _view(session).version
+            version = session.view().version
             with self._changing(session.username):
                 operations.perform(session, version, op.Delete(), code=_code(mfa_token, mfa_type))
 
@@ -181,7 +182,9 @@ class AccountClient:
 
         def work(session: Session) -> None:
             token = confirmation.token if confirmation else None
-            operations.perform(session, _view(session).version, change, code=code, confirmation=token)
+            version = session.view().version
+            with self._changing(session.username):
+                operations.perform(session, version, change, code=code, confirmation=token)
 
         self._run(username, password, current_token, mfa_type, work)
 
@@ -189,7 +192,7 @@ class AccountClient:
         change = op.RemoveMfa.of({"type": _real_type(mfa_type)})
 
         def work(session: Session) -> None:
-            operations.perform(session, _view(session).version, change, code=_code(mfa_token, mfa_type))
+            operations.perform(session, session.view().version, change, code=_code(mfa_token, mfa_type))
 
         self._run(username, password, mfa_token, mfa_type, work)
 
@@ -199,11 +202,11 @@ class AccountClient:
         keys = recovery_keys(self._connection.descriptor, self._crypto, parse_recovery_key(recovery_key))
 
         def work(session: Session) -> str:
-            view = _view(session)
+            view = session.view()
             secret = keys.unseal(view.sealed_secret)
             new = operations.new_password(self._connection, self._crypto, name, encoded, secret)
             next_key, recovery = self._new_recovery(secret)
-            with _carrying(next_key):
+            with self._changing(name), _carrying(next_key):
                 change = op.Recover(password=new.record, recovery=recovery)
                 operations.perform(session, view.version, change, password=new)
             return next_key
@@ -222,14 +225,8 @@ class AccountClient:
 
     @contextmanager
     def _changing(self, username: str) -> Iterator[None]:
-        """Encloses every operation that can change a user's attributes."""
+        """Encloses every operation after which a user's credential is out of date."""
         yield
-
-
-def _view(session: Session) -> AccountView:
-    views = session.call(routes.ACCOUNT, Empty())
-    session.connection.agreed([view.version for view in views], "the account's version")
-    return session.connection.agreed(views, "the account", key=AccountView.canonical)
 
 
 def _code(token: str | None, mfa_type: str) -> Code | None:

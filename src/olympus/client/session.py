@@ -8,7 +8,7 @@ from olympus.client.factors import Attempt, FactorKeys
 from olympus.crypto.framing import RandomBytes
 from olympus.crypto.signing import Signer
 from olympus.model import routes
-from olympus.model.messages import Code, Empty, SignedRequest, SignIn, StartRequest, Ticket
+from olympus.model.messages import AccountView, Code, Empty, SignedRequest, SignIn, StartRequest, Ticket
 from olympus.model.routes import Q, R, Route
 from olympus.model.statements import Recipient, oprf_tag
 
@@ -86,6 +86,11 @@ class Session:
             if len(tickets) == len(replies):
                 self._hold(tickets)
         return replies
+
+    def view(self) -> AccountView:
+        views = self.call(routes.ACCOUNT, Empty())
+        self.connection.agreed([view.version for view in views], "the account's version")
+        return self.connection.agreed(views, "the account", key=AccountView.canonical)
 
     def renew_if_due(self) -> None:
         if self.connection.now() >= self._renew_at:

@@ -1,11 +1,12 @@
 """The card: the public halves of one operator's keys, and where that operator's pIdP will listen."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Literal, Self
 
 from pydantic import model_validator
 
-from olympus.crypto import oprf
+from olympus.crypto import oprf, ps
 from olympus.crypto.curve import G1, G2, g1
 from olympus.crypto.framing import RandomBytes, frame
 from olympus.crypto.signing import is_signed
@@ -21,6 +22,7 @@ class _Contents(Versioned):
     member: Member
     oprf_key: Bytes
     oprf_possession: Bytes
+    credential_key: Bytes
     epoch_nonce: Bytes32
 
 
@@ -45,6 +47,7 @@ class Card(_Contents):
             member=member,
             oprf_key=bytes(seed.oprf_share() * g1),
             oprf_possession=bytes(oprf.prove_possession(seed.oprf_share(), identity.public_key)),
+            credential_key=ps.public_key(seed.credential_key()),
             epoch_nonce=random(32),
         )
         return cls(**dict(contents), signature=identity.sign(frame("card", contents.canonical())))
@@ -66,3 +69,11 @@ def oprf_key(cards: Sequence[Card]) -> bytes:
             raise InvalidInput(f"the card of {card.member.url} does not prove that its operator holds its OPRF key")
         total += share
     return bytes(total)
+
+
+def credential_key(cards: Sequence[Card]) -> bytes:
+    return _aggregate(tuple(card.credential_key for card in cards))
+
+
+# Where one process plays every operator, each of them checks the same sum.
+_aggregate = lru_cache(maxsize=1)(ps.aggregate)

@@ -6,6 +6,7 @@ of different epochs do not combine. The master seed cannot be computed from thes
 
 from typing import Literal
 
+from olympus.crypto import ps
 from olympus.crypto.curve import ORDER
 from olympus.crypto.framing import prf
 from olympus.crypto.shared_rsa import share_size
@@ -24,6 +25,7 @@ class EpochKeys(Versioned):
     identity_seed: Bytes32
     peer_seeds: dict[int, Bytes32]
     oprf_share: Bytes32
+    credential_share: tuple[Bytes32, ...]
     decoy_key: Bytes32
     rsa_modulus: Bytes
     rsa_share: Bytes
@@ -49,6 +51,11 @@ def derive_epoch_keys(
         zero = pairwise.zero_integer("epoch-rsa", *when, descriptor.signing_key.kid, size=share_size(modulus))
         rsa_share = encode_share(int.from_bytes(rsa_share, signed=True) + zero, modulus)
 
+    weight = ps.weights([card.credential_key for card in dealing.cards])[pairwise.index - 1]
+    credential_share = (
+        weight * scalar + pairwise.zero_scalar("epoch-credential", *when, place)
+        for place, scalar in enumerate(seed.credential_key())
+    )
     return EpochKeys(
         format="olympus-epoch-keys",
         index=pairwise.index,
@@ -56,6 +63,7 @@ def derive_epoch_keys(
         identity_seed=seed.identity_seed(),
         peer_seeds=derive_peer_seeds(seed, descriptor, epoch),
         oprf_share=((seed.oprf_share() + pairwise.zero_scalar("epoch-oprf", *when)) % ORDER).to_bytes(32),
+        credential_share=tuple((scalar % ORDER).to_bytes(32) for scalar in credential_share),
         decoy_key=dealing.open_decoy_key(seed, descriptor),
         rsa_modulus=descriptor.signing_key.n,
         rsa_share=rsa_share,

@@ -7,6 +7,7 @@ from cryptography.hazmat.primitives.asymmetric.x25519 import X25519PrivateKey, X
 
 from olympus.crypto.curve import derive_scalar
 from olympus.crypto.framing import digest, prf
+from olympus.crypto.ps import KEY_LENGTH
 from olympus.crypto.signing import SigningKey
 from olympus.crypto.zero_share import PairwiseSeeds
 from olympus.errors import InvalidInput
@@ -21,6 +22,9 @@ class MasterSeed:
 
     def oprf_share(self) -> int:
         return derive_scalar(self.secret, "seed-oprf")
+
+    def credential_key(self) -> list[int]:
+        return [derive_scalar(self.secret, "seed-credential", place) for place in range(KEY_LENGTH)]
 
     def identity_seed(self) -> bytes:
         return prf(self.secret, "seed-identity")

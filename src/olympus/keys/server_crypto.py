@@ -1,6 +1,6 @@
 """Every use that a running pIdP makes of a secret key."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Protocol
 
 from cryptography.hazmat.primitives.asymmetric.padding import PKCS1v15
@@ -8,7 +8,8 @@ from cryptography.hazmat.primitives.asymmetric.rsa import RSAPrivateKey
 from cryptography.hazmat.primitives.hashes import SHA256
 from cryptography.hazmat.primitives.serialization import load_der_private_key
 
-from olympus.crypto import oprf
+from olympus.crypto import oprf, ps
+from olympus.crypto.curve import G1
 from olympus.crypto.framing import prf
 from olympus.crypto.shared_rsa import ShareSigner
 from olympus.crypto.signing import SigningKey
@@ -26,6 +27,9 @@ class ServerCryptoModule(Protocol):
     def sign_share(self, message: bytes) -> bytes:
         """The masked part of an RSA PKCS #1 v1.5 signature with SHA-256."""
 
+    def sign_credential_share(self, m_prime: int, messages: Sequence[int], h: bytes, s_h: bytes) -> bytes:
+        """The part sigma_i of a Pointcheval-Sanders signature. Points are compressed."""
+
     def sign_as_pidp(self, message: bytes) -> bytes:
         """An Ed25519 signature by the identity key."""
 
@@ -41,6 +45,7 @@ class SoftwareServerCryptoModule:
         self._seeds = PairwiseSeeds(parsed.index, parsed.peer_seeds)
         self._identity = SigningKey(parsed.identity_seed)
         self._oprf_share = int.from_bytes(parsed.oprf_share)
+        self._credential_share = [int.from_bytes(scalar) for scalar in parsed.credential_share]
         self._sign: Callable[[bytes], bytes]
         if parsed.peer_seeds:
             share = int.from_bytes(parsed.rsa_share, signed=True)
@@ -53,6 +58,9 @@ class SoftwareServerCryptoModule:
 
     def sign_share(self, message: bytes) -> bytes:
         return self._sign(message)
+
+    def sign_credential_share(self, m_prime: int, messages: Sequence[int], h: bytes, s_h: bytes) -> bytes:
+        return bytes(ps.sign_share(self._credential_share, m_prime, messages, G1.from_bytes(h), G1.from_bytes(s_h)))
 
     def sign_as_pidp(self, message: bytes) -> bytes:
         return self._identity.sign(message)

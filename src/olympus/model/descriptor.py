@@ -88,6 +88,8 @@ class Descriptor(Versioned):
     attributes: Schema
     argon2: Argon2
     oprf_key: Bytes
+    credential_key: Bytes | None = Field(default=None, description="In pesto mode. It has a place for 128 attributes")
+    credential_period: int = Field(default=86400, ge=300, le=366 * 86400, description="Seconds between two expiries")
     dealing_digest: Bytes32
     signatures: tuple[Bytes64, ...] = ()
 

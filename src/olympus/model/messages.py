@@ -9,6 +9,7 @@ from olympus.model.ballots import Ballot, Ballots
 from olympus.model.epoch import Epoch
 from olympus.model.operation import TypeName
 from olympus.model.record import Bytes, Bytes16, Bytes32, Bytes64, Count, Record, Time, Versioned
+from olympus.model.schema import Schema
 
 MAX_BODY_BYTES = 256 * 1024
 MAX_CLOCK_SKEW = 60
@@ -111,6 +112,25 @@ class Share(Result):
 class Shares(Result):
     version: Count
     shares: tuple[Share, ...]
+
+
+class CredentialRequest(Record):
+    version: Count = Field(description="That of the account whose attributes the client has hashed")
+    definitions: Count = Field(description="How many attribute definitions the client's descriptor has")
+    expires_at: Time
+    holder: Bytes = Field(max_length=256, description="s * h, and the proof that s is the holder secret")
+
+
+class CredentialShare(Result):
+    part: Bytes
+
+
+class CredentialKey(Result, Versioned):
+    """The public parameters of credentials, as in the descriptor."""
+
+    key: Bytes
+    period: Count
+    attributes: Schema
 
 
 class NewPasswordProof(Record):

@@ -26,6 +26,7 @@ COMMIT = Route("/v1/commit", m.CommitRequest, m.Known, "Commit or abort an opera
 # Inside a SignedRequest.
 ACCOUNT = Route("/v1/account", m.Empty, m.AccountView, "Read the account")
 TOKEN = Route("/v1/token", m.TokenRequest, m.Shares, "Sign a part of a policy token")
+CREDENTIAL = Route("/v1/credential", m.CredentialRequest, m.CredentialShare, "Sign a part of a credential")
 PREPARE = Route("/v1/prepare", m.PrepareRequest, m.Prepared, "Prepare a change to the account")
 REQUEST_MFA = Route("/v1/mfa", m.MfaRequest, m.MfaOffered, "Make the secret of a new authenticator")
 RENEW = Route("/v1/session/renew", m.Empty, m.Ticket, "Exchange the cookie for one that lasts longer")
@@ -33,4 +34,5 @@ END = Route("/v1/session/end", m.Empty, m.Empty, "End the session")
 
 # GET, with no envelope.
 STATUS_PATH = "/v1/status"
+CREDENTIAL_KEY_PATH = "/v1/credential-key"
 DESCRIPTOR_PATH = "/v1/descriptor"

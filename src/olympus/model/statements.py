@@ -22,6 +22,10 @@ class Recipient:
         """For the account key, or the recovery key: I want this critical change."""
         return frame("approval", self.vidp_id, self.index, operation_id)
 
+    def credential(self, username: str) -> bytes:
+        """For the holder secret: I ask this pIdP for a credential."""
+        return frame("credential-request", self.vidp_id, self.index, username)
+
     def new_salt(self, username: str, blinded: bytes | None) -> bytes:
         """For the salt's key: evaluate this under my salt."""
         return frame("new-salt", self.vidp_id, self.index, username, blinded or b"")

@@ -10,7 +10,7 @@ from olympus.model.peer_messages import PeerAnswer, PeerRequest
 from olympus.model.problem import Problem
 from olympus.model.record import Record
 from olympus.model.routes import Route
-from olympus.pidp import challenges, codes, issuance, peers, preparing, sessions, voting
+from olympus.pidp import challenges, codes, credentials, issuance, peers, preparing, sessions, voting
 from olympus.pidp.context import Caller, Pidp
 
 AnyRoute = Route[Any, Any]
@@ -23,6 +23,7 @@ OPEN: dict[AnyRoute, Callable[[Pidp, Any, str], Record]] = {
 SIGNED: dict[AnyRoute, Callable[[Pidp, Caller, Any], Record]] = {
     routes.ACCOUNT: issuance.view_account,
     routes.TOKEN: issuance.sign_policy_token,
+    routes.CREDENTIAL: credentials.sign,
     routes.PREPARE: preparing.prepare,
     routes.REQUEST_MFA: codes.offer,
     routes.RENEW: sessions.renew,

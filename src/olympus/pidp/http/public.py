@@ -8,8 +8,8 @@ from fastapi.responses import JSONResponse
 
 from olympus.model import routes
 from olympus.model.descriptor import Descriptor, Jwks
-from olympus.model.messages import Answer, SignedRequest, Status
-from olympus.pidp import dispatch
+from olympus.model.messages import Answer, CredentialKey, SignedRequest, Status
+from olympus.pidp import credentials, dispatch
 from olympus.pidp.context import Pidp
 from olympus.service.http import Workers, address_of, new_app, read_body, respond
 from olympus.service.openapi import Json, Schemas
@@ -41,6 +41,10 @@ def public_app(current: Callable[[], Pidp], allowed_origins: Sequence[str]) -> F
     @app.get(routes.DESCRIPTOR_PATH, openapi_extra=schemas.operation(None, schemas.ref(Descriptor)))
     def descriptor() -> Response:
         return respond(current().descriptor)
+
+    @app.get(routes.CREDENTIAL_KEY_PATH, openapi_extra=schemas.operation(None, schemas.ref(CredentialKey)))
+    def credential_key() -> Response:
+        return respond(credentials.public_parameters(current()))
 
     @app.get("/.well-known/jwks.json", openapi_extra=schemas.operation(None, schemas.ref(Jwks)))
     def jwks() -> JSONResponse:

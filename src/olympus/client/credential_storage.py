@@ -1,0 +1,29 @@
+"""Where a `PabcClient` keeps its credential."""
+
+from typing import Protocol
+
+
+class CredentialStorage(Protocol):
+    """Holds one credential, as bytes. They are secret: whoever has them can present the credential."""
+
+    def load(self) -> bytes | None: ...
+
+    def save(self, credential: bytes) -> None:
+        """Replaces the one before."""
+
+    def clear(self) -> None:
+        """Does nothing if there is no credential."""
+
+
+class MemoryCredentialStorage:
+    def __init__(self) -> None:
+        self._credential: bytes | None = None
+
+    def load(self) -> bytes | None:
+        return self._credential
+
+    def save(self, credential: bytes) -> None:
+        self._credential = credential
+
+    def clear(self) -> None:
+        self._credential = None

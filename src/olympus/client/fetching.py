@@ -1,0 +1,58 @@
+"""Getting a credential: the client's half of the issuance."""
+
+from olympus.client.factors import holder_secret
+from olympus.client.session import Session
+from olympus.crypto.curve import g1
+from olympus.crypto.ps import Signing, VerificationKey
+from olympus.errors import InvalidInput, ProtocolError
+from olympus.model import routes
+from olympus.model.messages import CredentialRequest
+from olympus.tokens.credential import Credential, expiry, messages
+
+
+def fetch(session: Session, key: VerificationKey) -> Credential:
+    view, connection = session.view(), session.connection
+    schema, period = connection.descriptor.attributes, connection.descriptor.credential_period
+    secret = session.challenged.keys.unseal(view.sealed_secret)
+    if secret is None:
+        raise ProtocolError("the pIdPs hold no account secret for this account")
+    # Never later than our own clock allows: pIdPs that all lied about the time could mark a user by a rare expiry.
+    local = int(connection.clock.now())
+    expires_at = expiry(min(local, connection.now()), period)
+    if expires_at <= max(local, connection.now()):
+        raise InvalidInput("this machine's clock is too far from the pIdPs' for a credential; set it right")
+
+    try:
+        values = {name: schema.definition(name).accept(held.value) for name, held in view.attributes.items()}
+    except InvalidInput as error:
+        raise ProtocolError(f"the pIdPs hold a value that the descriptor does not allow: {error}") from None
+    s, count = holder_secret(secret), len(schema.definitions)
+    signing = Signing(key, s * g1, messages(schema, count, expires_at, values))
+    replies = session.ask(
+        routes.CREDENTIAL,
+        lambda to: CredentialRequest(
+            version=view.version,
+            definitions=count,
+            expires_at=expires_at,
+            holder=signing.request(s, to.credential(session.username), session.random),
+        ),
+    )
+    shares = [share.part for share in connection.results(replies)]
+    try:
+        sigma = signing.combine(s, shares)
+    except InvalidInput:
+        raise ProtocolError(
+            "the pIdPs' parts do not make a valid credential: one holds or sent a wrong share"
+        ) from None
+    return Credential(
+        format="olympus-credential",
+        vidp_id=connection.descriptor.id,
+        username=session.username,
+        expires_at=expires_at,
+        definitions=count,
+        values=values,
+        holder_secret=s.to_bytes(32),
+        m_prime=signing.m_prime.to_bytes(32),
+        h=bytes(signing.h),
+        sigma=bytes(sigma),
+    )

@@ -1,0 +1,69 @@
+"""What a credential signs. Message 0 is its terms, and message j is the attribute of the j-th definition."""
+
+from collections.abc import Mapping
+from typing import Literal
+
+from pydantic import StrictBool, StrictInt, StrictStr
+
+from olympus.crypto.curve import G1, hash_to_scalar
+from olympus.crypto.ps import Signature, VerificationKey
+from olympus.crypto.showing import Holder
+from olympus.errors import InvalidInput
+from olympus.model.attributes import Definition, Stored
+from olympus.model.descriptor import Descriptor
+from olympus.model.record import Bytes, Bytes16, Bytes32, Count, Time, Versioned
+from olympus.model.schema import Schema
+
+MISSING = 2**128
+"""So far above every range that it fails a lower bound as well as an upper one."""
+
+
+class Credential(Versioned):
+    """As the holder keeps it. Whoever has it can present it until it expires, and compute the user's pseudonyms."""
+
+    format: Literal["olympus-credential"]
+    vidp_id: Bytes16
+    username: str
+    expires_at: Time
+    definitions: Count
+    """How many the vIdP had at the time. Later ones come after them."""
+    values: dict[str, StrictBool | StrictInt | StrictStr]
+    holder_secret: Bytes32
+    m_prime: Bytes32
+    h: Bytes
+    sigma: Bytes
+    password_check: Bytes | None = None
+
+    def holder(self, key: VerificationKey, schema: Schema) -> Holder:
+        signature = Signature(int.from_bytes(self.m_prime), G1.from_bytes(self.h), G1.from_bytes(self.sigma))
+        signed = messages(schema, self.definitions, self.expires_at, self.values)
+        return Holder(key, signature, int.from_bytes(self.holder_secret), signed)
+
+
+def verification_key(descriptor: Descriptor) -> VerificationKey:
+    if descriptor.credential_key is None:
+        raise InvalidInput(f"a vIdP in the mode '{descriptor.mode}' issues no credentials")
+    return VerificationKey(descriptor.credential_key)
+
+
+def expiry(time: int, period: int) -> int:
+    """The boundary one to two periods ahead. An exact time would tell one holder from the others."""
+    return (time // period + 2) * period
+
+
+def messages(schema: Schema, definitions: int, expires_at: int, values: Mapping[str, Stored]) -> list[int]:
+    attributes = (message(each, values.get(each.id)) for each in schema.definitions[:definitions])
+    return [terms(definitions, expires_at), *attributes]
+
+
+def terms(definitions: int, expires_at: int) -> int:
+    """An unused place signs 0, which is a value. So the count is signed, and a later attribute cannot be claimed."""
+    return expires_at << 8 | definitions
+
+
+def message(definition: Definition, stored: Stored | None) -> int:
+    if stored is None:
+        return MISSING
+    if isinstance(stored, str):
+        return hash_to_scalar("credential-string", stored)
+    return int(stored) if definition.type == "Boolean" else (stored - definition.minimum) // definition.step

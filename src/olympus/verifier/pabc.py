@@ -1,0 +1,62 @@
+"""Checking a presentation of a credential. In this order:
+
+1. It is well formed, and within the size limit.
+2. It was made for this very policy: its id, its predicates and whether it asks for a pseudonym.
+3. The credential has not expired.
+4. Its values and bounds are ones that the definitions allow.
+5. The proof holds, for this vIdP's key and this audience.
+"""
+
+from datetime import UTC, datetime
+
+from olympus.clock import Clock, SystemClock
+from olympus.crypto import showing
+from olympus.crypto.transcript import BadProof
+from olympus.errors import InvalidInput, InvalidToken
+from olympus.files import StrPath, load_descriptor
+from olympus.model.conditions import conditions
+from olympus.model.policy import Policy
+from olympus.model.record import to_base64
+from olympus.model.text import canonical_json
+from olympus.tokens import presentation
+from olympus.tokens.audience import check_audience
+from olympus.tokens.credential import verification_key
+from olympus.verifier.result import LEEWAY_SECONDS, VerifiedToken
+
+
+class PabcVerifier:
+    """Needs only `vidp.json`, as a path or as bytes, and never the network."""
+
+    def __init__(self, vidp: StrPath | bytes, *, _clock: Clock | None = None) -> None:
+        self._descriptor = load_descriptor(vidp)
+        self._key = verification_key(self._descriptor)
+        self._clock = _clock or SystemClock()
+
+    def verify(self, token: str, policy: Policy | None = None, *, audience: str | None = None) -> VerifiedToken:
+        """Raises `InvalidToken`. With no policy, step 2 is left out, and nothing stops a replay."""
+        check_audience(audience, policy)
+        schema = self._descriptor.attributes
+        wanted = () if policy is None else presentation.demands_of(conditions(policy, schema), schema)
+        if not isinstance(token, str):
+            raise InvalidToken("a presentation is text")
+        try:
+            header, proof = presentation.decode(token.strip())
+            if policy is not None:
+                if header.policy_id != policy.policy_id:
+                    raise InvalidToken("the presentation was made for another policyId")
+                # As JSON, because Python holds that True == 1.
+                if header.pseudonym != policy.pseudonym or canonical_json(header.demands) != canonical_json(wanted):
+                    raise InvalidToken("the presentation was made for another policy")
+            if self._clock.now() > header.expires_at + LEEWAY_SECONDS:
+                raise InvalidToken("the credential has expired")
+            pseudonym = showing.verify(presentation.statement(self._descriptor, self._key, header, audience), proof)
+        except BadProof as error:
+            raise InvalidToken(f"the presentation was changed, or is for another audience or vIdP: {error}") from None
+        except InvalidInput as error:
+            raise InvalidToken(f"this is not a valid presentation: {error}") from None
+        revealed = ((schema.definitions[j - 1], v) for j, v in presentation.revealed_values(header, schema).items())
+        return VerifiedToken(
+            attributes={definition.id: definition.to_python(value) for definition, value in revealed},
+            subject=None if pseudonym is None else to_base64(bytes(pseudonym)),
+            expires_at=datetime.fromtimestamp(header.expires_at, UTC),
+        )
