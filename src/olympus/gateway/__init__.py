@@ -1,0 +1,1 @@
+"""OpenID Connect and SAML towards applications. It holds no signing key, and never receives a password."""
