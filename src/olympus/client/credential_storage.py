@@ -1,6 +1,10 @@
 """Where a `PabcClient` keeps its credential."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Protocol
+
+from olympus.errors import OlympusError, OutcomeUnknown
 
 
 class CredentialStorage(Protocol):
@@ -27,3 +31,15 @@ class MemoryCredentialStorage:
 
     def clear(self) -> None:
         self._credential = None
+
+
+@contextmanager
+def outdating(drop: Callable[[], None]) -> Iterator[None]:
+    """Encloses a change to an account. A refusal has changed nothing, so only then does the credential stay."""
+    try:
+        yield
+    except BaseException as error:
+        if isinstance(error, OutcomeUnknown) or not isinstance(error, OlympusError):
+            drop()
+        raise
+    drop()

@@ -16,18 +16,15 @@ def fetch(session: Session, key: VerificationKey) -> Credential:
     secret = session.challenged.keys.unseal(view.sealed_secret)
     if secret is None:
         raise ProtocolError("the pIdPs hold no account secret for this account")
-    # Never later than our own clock allows: pIdPs that all lied about the time could mark a user by a rare expiry.
-    local = int(connection.clock.now())
-    expires_at = expiry(min(local, connection.now()), period)
-    if expires_at <= max(local, connection.now()):
-        raise InvalidInput("this machine's clock is too far from the pIdPs' for a credential; set it right")
+    expires_at = _common_expiry(int(connection.clock.now()), connection.now(), period)
 
     try:
-        values = {name: schema.definition(name).accept(held.value) for name, held in view.attributes.items()}
+        # An attribute that is newer than our descriptor is left out.
+        values = {d.id: d.accept(view.attributes[d.id].value) for d in schema.definitions if d.id in view.attributes}
     except InvalidInput as error:
         raise ProtocolError(f"the pIdPs hold a value that the descriptor does not allow: {error}") from None
     s, count = holder_secret(secret), len(schema.definitions)
-    signing = Signing(key, s * g1, messages(schema, count, expires_at, values))
+    signing = Signing(key, s * g1, messages(connection.descriptor, count, expires_at, values))
     replies = session.ask(
         routes.CREDENTIAL,
         lambda to: CredentialRequest(
@@ -56,3 +53,15 @@ def fetch(session: Session, key: VerificationKey) -> Credential:
         h=bytes(signing.h),
         sigma=bytes(sigma),
     )
+
+
+def _common_expiry(local: int, theirs: int, period: int) -> int:
+    """pIdPs that all lied about the time could mark a user by a rare expiry, whether a late or an early one.
+
+    So their time counts only if it is earlier than ours, and only in the first quarter of a period. Whoever fetches in
+    the rest of a period then has the one expiry, whatever the pIdPs say.
+    """
+    expires_at = expiry(min(local, theirs), period)
+    if expires_at <= theirs or expires_at < expiry(local - period // 4, period):
+        raise InvalidInput("this machine's clock is too far from the pIdPs' for a credential; set it right")
+    return expires_at

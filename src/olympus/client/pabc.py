@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 
 from olympus.client.accounts import AccountClient
-from olympus.client.credential_storage import CredentialStorage, MemoryCredentialStorage
+from olympus.client.credential_storage import CredentialStorage, MemoryCredentialStorage, outdating
 from olympus.client.crypto_module import ClientCryptoModule
 from olympus.client.fetching import fetch
 from olympus.clock import Clock
 from olympus.crypto.framing import frame, same
 from olympus.crypto.showing import Holder
-from olympus.errors import InvalidInput, NoCredential, OlympusError, OutcomeUnknown, PolicyNotSatisfied
+from olympus.errors import InvalidInput, NoCredential, OlympusError
 from olympus.files import StrPath
 from olympus.mfa.protocols import TOTP
 from olympus.model.conditions import conditions
@@ -74,8 +74,8 @@ class PabcClient(AccountClient):
         check_audience(audience, policy)
         conditions(policy, self._connection.descriptor.attributes)
         name, encoded = normalize_username(username), encode_password(password)
-        # The attributes may have been changed elsewhere, so an unmet policy is worth one fetch too.
-        with suppress(NoCredential, PolicyNotSatisfied):
+        # An unmet policy starts no fetch, or a site could make its visitor sign in by name while a pIdP watches.
+        with suppress(NoCredential):
             if self._is_good_for(loaded := self._load(), name, encoded):
                 return self._present(loaded, policy, audience)
         return self._present(self._fetch(name, password, mfa_token, mfa_type), policy, audience)
@@ -97,8 +97,10 @@ class PabcClient(AccountClient):
 
     def clear_session(self) -> None:
         """End the session, and remove the credential."""
-        self._drop()
-        super().clear_session()
+        try:
+            self._drop()
+        finally:
+            super().clear_session()
 
     def close(self) -> None:
         self._loaded = None
@@ -113,7 +115,7 @@ class PabcClient(AccountClient):
         encoded = encode_password(password)
         if self._checks_password:
             credential = credential.replace(password_check=self._password_check(credential, encoded))
-        holder = credential.holder(self._key, self._connection.descriptor.attributes)
+        holder = credential.holder(self._key, self._connection.descriptor)
         loaded = _Loaded(credential.dump(), credential, holder, self._keeper.fingerprint(name, encoded))
         self._storage.save(loaded.stored)
         self._loaded = loaded
@@ -126,7 +128,7 @@ class PabcClient(AccountClient):
         if loaded is None or not same(loaded.stored, stored):
             try:
                 credential = Credential.parse(stored)
-                loaded = _Loaded(stored, credential, credential.holder(self._key, descriptor.attributes))
+                loaded = _Loaded(stored, credential, credential.holder(self._key, descriptor))
             except InvalidInput as error:
                 raise NoCredential(f"the stored credential is damaged ({error}); fetch a new one") from None
             if credential.vidp_id != descriptor.id:
@@ -157,14 +159,8 @@ class PabcClient(AccountClient):
 
     @contextmanager
     def _changing(self, username: str) -> Iterator[None]:
-        """A refusal has changed nothing, so only then does the user's credential stay."""
-        try:
+        with outdating(lambda: self._drop_if_of(username)):
             yield
-        except BaseException as error:
-            if isinstance(error, OutcomeUnknown) or not isinstance(error, OlympusError):
-                self._drop_if_of(username)
-            raise
-        self._drop_if_of(username)
 
     def _drop_if_of(self, username: str) -> None:
         """The change is made, so a storage that does not open must not hide that, or lose a new recovery key."""

@@ -25,7 +25,7 @@ def sign(pidp: Pidp, caller: Caller, request: CredentialRequest) -> CredentialSh
         pidp.now() + MAX_CLOCK_SKEW, period
     ):
         raise InvalidInput("a credential must expire at one of the next two boundaries")
-    signed = messages(schema, request.definitions, request.expires_at, account.values())
+    signed = messages(pidp.descriptor, request.definitions, request.expires_at, account.values())
     signing = Signing(key, G1.from_bytes(account.holder_key or b""), signed)
     s_h = signing.check_request(request.holder, pidp.recipient.credential(account.username))
     return CredentialShare(

@@ -12,7 +12,6 @@ from olympus.errors import InvalidInput
 from olympus.model.attributes import Definition, Stored
 from olympus.model.descriptor import Descriptor
 from olympus.model.record import Bytes, Bytes16, Bytes32, Count, Time, Versioned
-from olympus.model.schema import Schema
 
 MISSING = 2**128
 """So far above every range that it fails a lower bound as well as an upper one."""
@@ -34,9 +33,9 @@ class Credential(Versioned):
     sigma: Bytes
     password_check: Bytes | None = None
 
-    def holder(self, key: VerificationKey, schema: Schema) -> Holder:
+    def holder(self, key: VerificationKey, descriptor: Descriptor) -> Holder:
         signature = Signature(int.from_bytes(self.m_prime), G1.from_bytes(self.h), G1.from_bytes(self.sigma))
-        signed = messages(schema, self.definitions, self.expires_at, self.values)
+        signed = messages(descriptor, self.definitions, self.expires_at, self.values)
         return Holder(key, signature, int.from_bytes(self.holder_secret), signed)
 
 
@@ -51,14 +50,17 @@ def expiry(time: int, period: int) -> int:
     return (time // period + 2) * period
 
 
-def messages(schema: Schema, definitions: int, expires_at: int, values: Mapping[str, Stored]) -> list[int]:
-    attributes = (message(each, values.get(each.id)) for each in schema.definitions[:definitions])
-    return [terms(definitions, expires_at), *attributes]
+def messages(descriptor: Descriptor, definitions: int, expires_at: int, values: Mapping[str, Stored]) -> list[int]:
+    attributes = (message(each, values.get(each.id)) for each in descriptor.attributes.definitions[:definitions])
+    return [terms(descriptor, definitions, expires_at), *attributes]
 
 
-def terms(definitions: int, expires_at: int) -> int:
-    """An unused place signs 0, which is a value. So the count is signed, and a later attribute cannot be claimed."""
-    return expires_at << 8 | definitions
+def terms(descriptor: Descriptor, definitions: int, expires_at: int) -> int:
+    """An unused place signs 0, which is a value. So the count is signed, and a later attribute cannot be claimed.
+
+    The id is signed because two vIdPs that were made from the same cards have the same key.
+    """
+    return int.from_bytes(descriptor.id) << 48 | expires_at << 8 | definitions
 
 
 def message(definition: Definition, stored: Stored | None) -> int:

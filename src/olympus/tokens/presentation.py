@@ -141,7 +141,7 @@ def statement(descriptor: Descriptor, key: VerificationKey, header: Header, audi
     return Statement(
         key=key,
         count=1 + header.definitions,
-        shown={0: terms(header.definitions, header.expires_at), **shown},
+        shown={0: terms(descriptor, header.definitions, header.expires_at), **shown},
         bounds=bounds,
         width=power_of_two(bits),
         pseudonym_base=G1.hash("pseudonym", descriptor.id, audience or "") if header.pseudonym else None,
