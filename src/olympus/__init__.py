@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from olympus.client.jwt_clients import PestoClient as PestoClient
     from olympus.client.pabc import PabcClient as PabcClient
     from olympus.client.protocol import UserClient as UserClient
+    from olympus.client.wallet import FileWallet as FileWallet
     from olympus.crypto.signing import Signer as Signer
     from olympus.errors import AuthenticationFailed as AuthenticationFailed
     from olympus.errors import Conflict as Conflict
@@ -59,6 +60,7 @@ _EXPORTS = {
     "client.jwt_clients": ("DistributedRsaClient", "PasswordJwtClient", "PestoClient"),
     "client.pabc": ("PabcClient",),
     "client.protocol": ("UserClient",),
+    "client.wallet": ("FileWallet",),
     "crypto.signing": ("Signer",),
     "errors": (
         "AuthenticationFailed",

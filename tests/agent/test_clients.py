@@ -59,7 +59,7 @@ def test_client_is_not_closed_during_its_call(clients):
 
 def problem_for(error, clock):
     workers, client = Workers("test"), mock.Mock(**{"create_user.side_effect": error})
-    app = agent_app(Clients(lambda: client, workers, clock), None, workers)
+    app = agent_app(Clients(lambda: client, workers, clock), mock.Mock(), None, workers)
 
     async def post():
         async with httpx2.AsyncClient(transport=httpx2.ASGITransport(app), base_url="http://127.0.0.1") as http:

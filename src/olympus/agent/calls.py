@@ -21,17 +21,18 @@ class Call:
     request: type[m.ForUser]
     result: type[Record]
     work: Callable[[UserClient, Any], Record]
+    drops_credential: bool
 
 
 CALLS: list[Call] = []
 
 
-def _call(summary: str) -> Callable[[Work], Work]:
+def _call(summary: str, *, drops_credential: bool = False) -> Callable[[Work], Work]:
     """The function's name gives the path, and its annotations give the schemas."""
 
     def add(work: Work) -> Work:
         hints = get_type_hints(work)
-        CALLS.append(Call(work.__name__, summary, hints["request"], hints["return"], work))
+        CALLS.append(Call(work.__name__, summary, hints["request"], hints["return"], work, drops_credential))
         return work
 
     return add
@@ -46,7 +47,7 @@ def _code(request: m.WithCode) -> _Code:
     return {"mfa_token": request.mfa_token, "mfa_type": request.mfa_type}
 
 
-@_call("Create an account")
+@_call("Create an account", drops_credential=True)
 def create_user(client: UserClient, request: m.CreateUser) -> m.RecoveryKey:
     proof = FinishedProof(SELF_ASSERTED, request.attributes) if request.attributes else None
     return m.RecoveryKey(recovery_key=client.create_user(request.username, request.password, proof=proof))
@@ -65,7 +66,7 @@ def get_proof_binding(client: UserClient, request: m.SignIn) -> m.Binding:
     return m.Binding(binding=binding)
 
 
-@_call("Add the attributes that an identity proof shows")
+@_call("Add the attributes that an identity proof shows", drops_credential=True)
 def add_attributes(client: UserClient, request: m.AddAttributes) -> m.Done:
     proof = FinishedProof(request.proof.type, request.proof.payload)
     client.add_attributes(request.username, request.password, proof, **_code(request))
@@ -77,19 +78,19 @@ def get_all_attributes(client: UserClient, request: m.SignIn) -> m.Attributes:
     return m.Attributes(attributes=client.get_all_attributes(request.username, request.password, **_code(request)))
 
 
-@_call("Delete attributes")
+@_call("Delete attributes", drops_credential=True)
 def delete_attributes(client: UserClient, request: m.DeleteAttributes) -> m.Done:
     client.delete_attributes(request.username, request.password, request.names, **_code(request))
     return m.Done()
 
 
-@_call("Change the password, and end the account's other sessions")
+@_call("Change the password, and end the account's other sessions", drops_credential=True)
 def change_password(client: UserClient, request: m.ChangePassword) -> m.Done:
     client.change_password(request.username, request.old_password, request.new_password, **_code(request))
     return m.Done()
 
 
-@_call("Delete the account")
+@_call("Delete the account", drops_credential=True)
 def delete_account(client: UserClient, request: m.SignIn) -> m.Done:
     client.delete_account(request.username, request.password, **_code(request))
     return m.Done()
@@ -101,7 +102,7 @@ def request_mfa(client: UserClient, request: m.SignIn) -> m.MfaSecret:
     return m.MfaSecret(secret=challenge.secret, uri=challenge.uri)
 
 
-@_call("Make the new authenticator active")
+@_call("Make the new authenticator active", drops_credential=True)
 def confirm_mfa(client: UserClient, request: m.ConfirmMfa) -> m.Done:
     client.confirm_mfa(
         request.username,
@@ -119,13 +120,13 @@ def remove_mfa(client: UserClient, request: m.RemoveMfa) -> m.Done:
     return m.Done()
 
 
-@_call("Set a new password with the recovery key, which is replaced")
+@_call("Set a new password with the recovery key, which is replaced", drops_credential=True)
 def recover_account(client: UserClient, request: m.RecoverAccount) -> m.RecoveryKey:
     key = client.recover_account(request.username, request.recovery_key, request.new_password)
     return m.RecoveryKey(recovery_key=key)
 
 
-@_call("End this user's session")
+@_call("End this user's session, and forget the credential", drops_credential=True)
 def clear_session(client: UserClient, request: m.ForUser) -> m.Done:
     client.clear_session()
     return m.Done()

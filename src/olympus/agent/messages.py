@@ -42,6 +42,12 @@ class Authenticate(SignIn):
     audience: StrictStr | None = None
 
 
+class Present(ForUser):
+    password: StrictStr = Field(description="The one with which the credential was fetched")
+    policy: PolicyJson
+    audience: StrictStr | None = None
+
+
 class Proof(Record):
     type: StrictStr = Field(description="'self-asserted', or the name under which the pIdPs have a prover")
     payload: dict[str, Any]
@@ -90,6 +96,10 @@ class RecoveryKey(Record):
 
 class Token(Record):
     token: str
+
+
+class Fetched(Record):
+    expires_at: datetime
 
 
 class Binding(Record):

@@ -18,9 +18,9 @@ def agent(
 ) -> None:
     """Offer the client's calls as JSON over HTTP, to programs on this machine."""
     from olympus import files
+    from olympus.agent.credentials import FetchingClient
     from olympus.agent.server import run_agent
     from olympus.cli.signing_in import open_client
-    from olympus.verifier.jwt import JwtVerifier
 
     def announce(url: str, token: str) -> None:
         if as_json:
@@ -30,4 +30,5 @@ def agent(
             output.say(f"The calls are described at {url}/openapi.json. Ctrl-C stops the agent.")
 
     descriptor = files.load_descriptor(vidp)
-    run_agent(lambda: open_client(descriptor), JwtVerifier(descriptor.dump()), port, announce)
+    kind = FetchingClient if descriptor.mode == "pesto" else None
+    run_agent(lambda: open_client(descriptor, kind), descriptor, port, announce)

@@ -30,7 +30,7 @@ def add(
     as_json: Json = False,
 ) -> None:
     """Set attributes from a certificate, from another provider's JWT, or on your own word."""
-    from olympus.cli.signing_in import open_client, with_code
+    from olympus.cli.signing_in import dropping_wallet, open_client, with_code
     from olympus.cli.values import read_values
     from olympus.files import load_descriptor
     from olympus.proofs.self_asserted import SelfAssertedProof
@@ -45,7 +45,7 @@ def add(
     secrets = Secrets(password_stdin)
     proof = read_proof(certificate, key, jwt_command, proof_type, secrets) or SelfAssertedProof(values)
     password = secrets.existing()
-    with open_client(descriptor) as client:
+    with open_client(descriptor) as client, dropping_wallet(descriptor, name):
         with_code(lambda c: client.add_attributes(name, password, proof, mfa_token=c, mfa_type=mfa_type), mfa_token)
     if values:
         output.done(f"Added {', '.join(values)}.", as_json, {"added": list(values)})
@@ -88,12 +88,12 @@ def delete(
     as_json: Json = False,
 ) -> None:
     """Delete the named attributes."""
-    from olympus.cli.signing_in import open_client, with_code
+    from olympus.cli.signing_in import dropping_wallet, open_client, with_code
     from olympus.files import load_descriptor
 
     descriptor = load_descriptor(vidp)
     ids = list(dict.fromkeys(descriptor.attributes.definition(text(each)).id for each in attributes))
     password = Secrets(password_stdin).existing()
-    with open_client(descriptor) as client:
+    with open_client(descriptor) as client, dropping_wallet(descriptor, name):
         with_code(lambda c: client.delete_attributes(name, password, ids, mfa_token=c, mfa_type=mfa_type), mfa_token)
     output.done(f"Deleted {', '.join(ids)}.", as_json, {"deleted": ids})

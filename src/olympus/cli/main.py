@@ -14,7 +14,20 @@ from typing import Annotated
 import typer
 
 from olympus import errors
-from olympus.cli import agent, attributes, demo, init, mfa, output, serve, status, tokens, user
+from olympus.cli import (
+    agent,
+    applications,
+    attributes,
+    credential,
+    demo,
+    init,
+    mfa,
+    output,
+    serve,
+    status,
+    tokens,
+    user,
+)
 
 REFUSED, WRONG_USAGE, UNAVAILABLE, INTERRUPTED = 1, 2, 3, 130
 
@@ -28,7 +41,9 @@ app.add_typer(user.app, name="user")
 app.add_typer(attributes.app, name="attributes")
 app.add_typer(mfa.app, name="mfa")
 app.add_typer(tokens.app)
+app.add_typer(credential.app, name="credential")
 app.add_typer(agent.app)
+app.add_typer(applications.app, name="app")
 
 
 def _show_version(wanted: bool) -> None:

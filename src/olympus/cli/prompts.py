@@ -38,6 +38,10 @@ class Secrets:
             raise InvalidInput(f"the {what} is missing from standard input; give one secret a line")
         return line
 
+    def optional(self) -> str | None:
+        """The next line of standard input, if there is one. Never prompts."""
+        return (self._lines.pop(0) or None) if self._lines else None
+
     def new(self, what: str = "password") -> str:
         secret = self.existing(what)
         if self._lines is None and ask(f"{what} again") != secret:

@@ -1,15 +1,21 @@
-"""The client for a descriptor's mode, and the second try that a code makes possible."""
+"""The client for a descriptor's mode, the user's wallet, and the second try that a code makes possible."""
 
 import os
 from collections.abc import Callable
+from contextlib import AbstractContextManager
+from pathlib import Path
 from typing import TypeVar
 
 from olympus.cli import output, prompts
-from olympus.cli.devices import DeviceFile
+from olympus.cli.devices import DeviceFile, state_folder
+from olympus.client.credential_storage import outdating
 from olympus.client.crypto_module import ClientCryptoModule
 from olympus.client.jwt_clients import DistributedRsaClient, JwtClient, PasswordJwtClient, PestoClient
-from olympus.errors import MfaRequired
+from olympus.client.wallet import FileWallet
+from olympus.crypto.framing import digest
+from olympus.errors import InvalidInput, MfaRequired
 from olympus.model.descriptor import Descriptor
+from olympus.model.names import normalize_username
 from olympus.service.plugins import find_factory
 
 T = TypeVar("T")
@@ -21,8 +27,26 @@ _CLIENTS: dict[str, type[JwtClient]] = {
 }
 
 
-def open_client(descriptor: Descriptor) -> JwtClient:
-    return _CLIENTS[descriptor.mode](descriptor.dump(), devices=DeviceFile(), crypto=crypto_module())
+def open_client(descriptor: Descriptor, kind: type[JwtClient] | None = None) -> JwtClient:
+    return (kind or _CLIENTS[descriptor.mode])(descriptor.dump(), devices=DeviceFile(), crypto=crypto_module())
+
+
+def default_wallet(descriptor: Descriptor, name: str) -> Path:
+    """Named by a hash, since a username need not be a file name."""
+    stem = digest("wallet-name", descriptor.id, normalize_username(name))[:16].hex()
+    return state_folder() / "wallets" / f"{stem}.wallet"
+
+
+def dropping_wallet(descriptor: Descriptor, name: str) -> AbstractContextManager[None]:
+    """Encloses a change after which the user's credential is out of date."""
+
+    def drop() -> None:
+        try:
+            FileWallet(default_wallet(descriptor, name)).clear()
+        except InvalidInput as error:
+            output.say(f"warning: an outdated credential may be left: {error}")
+
+    return outdating(drop)
 
 
 def crypto_module() -> ClientCryptoModule | None:

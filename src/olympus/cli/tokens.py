@@ -49,12 +49,12 @@ def verify(
     audience: Audience = None,
     as_json: Json = False,
 ) -> None:
-    """Check a token offline, and print what it reveals."""
+    """Check a JWT or a presentation offline, and print what it reveals."""
     from olympus import files
     from olympus.model.policy import Policy
-    from olympus.verifier.jwt import JwtVerifier
+    from olympus.verifier.pabc import EitherVerifier
 
-    verifier = JwtVerifier(vidp)
+    verifier = EitherVerifier(vidp)
     wanted = None if policy is None else files.load(policy, Policy.from_json)
     given = read_stdin() if token == "-" else decode_text(token)  # noqa: S105
     valid = verifier.verify(given.strip(), wanted, audience=audience)

@@ -24,7 +24,7 @@ def create(
     as_json: Json = False,
 ) -> None:
     """Create an account, and print its recovery key."""
-    from olympus.cli.signing_in import open_client
+    from olympus.cli.signing_in import dropping_wallet, open_client
     from olympus.cli.values import read_values
     from olympus.files import load_descriptor
     from olympus.model.names import normalize_username
@@ -34,25 +34,26 @@ def create(
     values = read_values(descriptor.attributes, attribute or ())
     password = Secrets(password_stdin).new()
     proof = SelfAssertedProof(values) if values else None
-    with open_client(descriptor) as client:
+    with open_client(descriptor) as client, dropping_wallet(descriptor, name):
         _show_recovery_key(lambda: client.create_user(name, password, proof=proof), "Created", username, as_json)
 
 
 @app.command()
 def recover(name: Username, vidp: Vidp, password_stdin: PasswordStdin = False, as_json: Json = False) -> None:
     """Reset the password and the authenticator. Asks for the recovery key, then a new password."""
-    from olympus.cli.signing_in import open_client
+    from olympus.cli.signing_in import dropping_wallet, open_client
     from olympus.client.recovery_key import parse_recovery_key
     from olympus.files import load_descriptor
     from olympus.model.names import normalize_username
 
-    username = normalize_username(name)
-    with open_client(load_descriptor(vidp)) as client:
+    descriptor, username = load_descriptor(vidp), normalize_username(name)
+    with open_client(descriptor) as client:
         secrets = Secrets(password_stdin)
         key = secrets.existing("recovery key")
         parse_recovery_key(key)  # A typing error is named before the password is asked for.
         password = secrets.new("new password")
-        _show_recovery_key(lambda: client.recover_account(name, key, password), "Recovered", username, as_json)
+        with dropping_wallet(descriptor, name):
+            _show_recovery_key(lambda: client.recover_account(name, key, password), "Recovered", username, as_json)
 
 
 @app.command()
@@ -65,14 +66,15 @@ def delete(
     as_json: Json = False,
 ) -> None:
     """Delete an account and its attributes, for good."""
-    from olympus.cli.signing_in import open_client, with_code
+    from olympus.cli.signing_in import dropping_wallet, open_client, with_code
     from olympus.files import load_descriptor
     from olympus.model.names import normalize_username
 
-    username = normalize_username(name)
-    with open_client(load_descriptor(vidp)) as client:
+    descriptor, username = load_descriptor(vidp), normalize_username(name)
+    with open_client(descriptor) as client:
         password = Secrets(password_stdin).existing()
-        with_code(lambda code: client.delete_account(name, password, mfa_token=code, mfa_type=mfa_type), mfa_token)
+        with dropping_wallet(descriptor, name):
+            with_code(lambda code: client.delete_account(name, password, mfa_token=code, mfa_type=mfa_type), mfa_token)
     output.done(f"Deleted {username}.", as_json, {"username": username})
 
 
@@ -86,15 +88,16 @@ def passwd(
     as_json: Json = False,
 ) -> None:
     """Change a password. Asks for the old one, then the new."""
-    from olympus.cli.signing_in import open_client, with_code
+    from olympus.cli.signing_in import dropping_wallet, open_client, with_code
     from olympus.files import load_descriptor
     from olympus.model.names import normalize_username
 
-    username = normalize_username(name)
-    with open_client(load_descriptor(vidp)) as client:
+    descriptor, username = load_descriptor(vidp), normalize_username(name)
+    with open_client(descriptor) as client:
         secrets = Secrets(password_stdin)
         old, new = secrets.existing("old password"), secrets.new("new password")
-        with_code(lambda code: client.change_password(name, old, new, mfa_token=code, mfa_type=mfa_type), mfa_token)
+        with dropping_wallet(descriptor, name):
+            with_code(lambda code: client.change_password(name, old, new, mfa_token=code, mfa_type=mfa_type), mfa_token)
     output.done(f"Changed the password of {username}.", as_json, {"username": username})
 
 

@@ -21,6 +21,7 @@ from olympus.model.text import canonical_json
 from olympus.tokens import presentation
 from olympus.tokens.audience import check_audience
 from olympus.tokens.credential import verification_key
+from olympus.verifier.jwt import JwtVerifier
 from olympus.verifier.result import LEEWAY_SECONDS, VerifiedToken
 
 
@@ -60,3 +61,16 @@ class PabcVerifier:
             subject=None if pseudonym is None else to_base64(bytes(pseudonym)),
             expires_at=datetime.fromtimestamp(header.expires_at, UTC),
         )
+
+
+class EitherVerifier:
+    """For a JWT or a presentation. Only a JWT has a dot."""
+
+    def __init__(self, vidp: StrPath | bytes) -> None:
+        descriptor = load_descriptor(vidp)
+        self._jwts = JwtVerifier(descriptor.dump())
+        self._presentations = None if descriptor.credential_key is None else PabcVerifier(descriptor.dump())
+
+    def verify(self, token: str, policy: Policy | None = None, *, audience: str | None = None) -> VerifiedToken:
+        verifier = self._jwts if "." in token or self._presentations is None else self._presentations
+        return verifier.verify(token, policy, audience=audience)
