@@ -71,6 +71,12 @@ class SessionExpired(AuthenticationFailed):
     code = "session_expired"
 
 
+class GrantEnded(AuthenticationFailed):
+    """An application's offline access has expired or was revoked."""
+
+    code = "grant_ended"
+
+
 class MfaRequired(AuthenticationFailed):
     """The password is right, and the account also needs a code."""
 

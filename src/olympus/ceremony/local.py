@@ -13,6 +13,7 @@ import tomli_w
 from olympus import files
 from olympus.ceremony.steps import Plan, draft, endorse
 from olympus.errors import InvalidInput
+from olympus.keys import tls
 from olympus.keys.card import Card
 from olympus.keys.epoch_keys import derive_epoch_keys
 from olympus.keys.kit import Kit
@@ -100,10 +101,25 @@ def _write(folder: Path, plan: LocalPlan) -> Descriptor:
         pidp = PidpFolder(folder / f"pidp-{index}")
         settings = {
             "v": 1,
+            "part": "pidp",
             "database": plan.database(index, "pidp.db"),
             "listen": {"host": HOST, "port": plan.port + index},
             "peer": {"host": HOST, "port": plan.port + PEER_OFFSET + index},
         }
         files.save(pidp.path / CONFIG_FILE, tomli_w.dumps(settings).encode(), private=True)
         pidp.install(descriptor, dealing, derive_epoch_keys(seed, descriptor, dealing, dealing.first_epoch(), now))
+    _write_gateway(folder / "gateway", plan, descriptor, seeds[1], now)
     return descriptor
+
+
+def _write_gateway(folder: Path, plan: LocalPlan, descriptor: Descriptor, seed: MasterSeed, now: float) -> None:
+    """With TLS, the first operator's CA certifies the gateway too."""
+    listen: dict[str, object] = {"host": HOST, "port": plan.port}
+    if plan.tls:
+        identity = tls.issue(seed, descriptor.member(1).tls_root, descriptor.issuer, tls.PUBLIC_DAYS, now)
+        files.save(folder / "tls.key", identity.key.encode(), private=True)
+        files.save(folder / "tls.pem", identity.certificate.encode(), private=False)
+        listen |= {"certificate": "tls.pem", "key": "tls.key"}
+    settings = {"v": 1, "part": "gateway", "database": plan.database(plan.servers + 1, "gateway.db"), "listen": listen}
+    files.save(folder / CONFIG_FILE, tomli_w.dumps(settings).encode(), private=True)
+    files.save(folder / DESCRIPTOR_FILE, descriptor.dump_pretty(), private=False)

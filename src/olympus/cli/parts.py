@@ -6,11 +6,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from olympus.errors import InvalidInput
+from olympus.files import load_descriptor
+from olympus.gateway.config import GatewayConfig
 from olympus.pidp.config import PidpConfig
 from olympus.pidp.folder import PidpFolder
-from olympus.service.config import CONFIG_FILE, Address, load_config
+from olympus.service.config import CONFIG_FILE, DESCRIPTOR_FILE, Address, load_config, read_settings
 
-_FOLDER_NAME = re.compile(r"pidp-[1-9]")
+_FOLDER_NAME = re.compile(r"pidp-[1-9]|gateway")
 
 
 @dataclass(frozen=True)
@@ -31,10 +33,18 @@ def open_part(path: Path) -> Part:
     if not (path / CONFIG_FILE).exists():
         hint = "; name one part, or run all with 'olympus up'" if _part_folders(path) else ""
         raise InvalidInput(f"{path} is not the folder of a part: it has no {CONFIG_FILE}{hint}")
+    if is_gateway(path):
+        listen, descriptor = load_config(path, GatewayConfig).listen, load_descriptor(path / DESCRIPTOR_FILE)
+        first = descriptor.member(1)
+        return Part(path, _run_gateway, descriptor.issuer, first.tls_root if first.pin_tls else None, (listen,))
     config = load_config(path, PidpConfig)
     descriptor, keys = PidpFolder(path).load()
     member = descriptor.member(keys.index)
     return Part(path, _run_pidp, member.url, member.tls_root if member.pin_tls else None, (config.listen, config.peer))
+
+
+def is_gateway(path: Path) -> bool:
+    return read_settings(path).get("part") == "gateway"
 
 
 def find_parts(folder: Path) -> list[Part]:
@@ -47,6 +57,12 @@ def find_parts(folder: Path) -> list[Part]:
 
 def _part_folders(folder: Path) -> list[Path]:
     return sorted(path for path in folder.glob("*") if _FOLDER_NAME.fullmatch(path.name))
+
+
+def _run_gateway(path: Path) -> None:
+    from olympus.gateway.server import run
+
+    run(path)
 
 
 def _run_pidp(path: Path) -> None:

@@ -6,21 +6,20 @@ from collections.abc import Callable, MutableMapping
 from dataclasses import dataclass
 from typing import TypeVar
 
-from olympus.client.connection import Connection, OutOfStep
+from olympus.client.connection import Connection
 from olympus.client.crypto_module import ClientCryptoModule
 from olympus.client.factors import Attempt, password_attempt
+from olympus.client.retrying import retrying
 from olympus.client.session import Session, start
 from olympus.crypto.framing import prf, same
 from olympus.crypto.signing import Signer
-from olympus.errors import Conflict, SessionExpired
+from olympus.errors import SessionExpired
 from olympus.model import routes
-from olympus.model.messages import Code, Empty, Status
+from olympus.model.messages import Code, Empty
 from olympus.model.record import from_base64, to_base64
 
 T = TypeVar("T")
 
-_TRIES = 4
-_EPOCH_POLLS = 12
 _GOODBYE_SECONDS = 1.0
 
 
@@ -82,17 +81,8 @@ class SessionKeeper:
                 self._kept = _Kept(session, keep_as) if keep_as else None
 
     def retrying(self, once: Callable[[], T]) -> T:
-        """Only after errors that show that nothing was changed."""
         with self._lock:
-            for tries in range(1, _TRIES):
-                try:
-                    return once()
-                except Conflict:
-                    self._connection.clock.sleep(tries * self._crypto.random_bytes(1)[0] / 1000)
-                except OutOfStep:
-                    if not self._await_one_epoch():
-                        raise
-            return once()
+            return retrying(self._connection, once)
 
     def password_changed(self, session: Session, password: bytes) -> None:
         self._kept = _Kept(session, self.fingerprint(session.username, password))
@@ -106,17 +96,6 @@ class SessionKeeper:
         """The pIdPs are told if they can be reached. Without its key the session is of no use in any case."""
         if session := self.forget():
             session.ask(routes.END, lambda _: Empty(), _GOODBYE_SECONDS)
-
-    def _await_one_epoch(self) -> bool:
-        """Asking costs nothing, while each new evaluation would be charged to the guess budget."""
-        for _ in range(_EPOCH_POLLS):
-            statuses = [status for status in self._connection.statuses() if isinstance(status, Status)]
-            if len(statuses) < len(self._connection.recipients):
-                return False
-            if len({status.epoch for status in statuses}) == 1:
-                return True
-            self._connection.clock.sleep(0.25)
-        return False
 
     def _known_devices(self, username: str) -> list[bytes | None]:
         """A damaged entry only makes this an unknown device."""

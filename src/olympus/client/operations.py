@@ -47,7 +47,7 @@ def new_password(
 
 
 def register(connection: Connection, username: str, change: op.Create, password: NewPassword, nonce: bytes) -> None:
-    text, poll = _draft(connection, op.Operation(username=username, time=connection.now(), nonce=nonce, change=change))
+    text, poll = draft(connection, op.Operation(username=username, time=connection.now(), nonce=nonce, change=change))
     requests = [
         PrepareRequest(operation=text, new_password=password.proof(to, poll.operation_id))
         for to in connection.recipients
@@ -73,7 +73,7 @@ def perform(
         nonce=session.random(16),
         change=change,
     )
-    text, poll = _draft(connection, operation)
+    text, poll = draft(connection, operation)
 
     def request_for(to: Recipient) -> PrepareRequest:
         is_critical = isinstance(change, op.Critical)
@@ -116,7 +116,7 @@ def conclude(connection: Connection, poll: Poll, replies: Sequence[Reply[Prepare
     raise error or Conflict("another change to this account came first")
 
 
-def _draft(connection: Connection, operation: op.Operation) -> tuple[str, Poll]:
+def draft(connection: Connection, operation: op.Operation) -> tuple[str, Poll]:
     text = operation.dump().decode()
     descriptor = connection.descriptor
     return text, Poll(descriptor, slot_key(operation.username), op.operation_id(descriptor.id, text))

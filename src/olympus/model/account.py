@@ -4,7 +4,9 @@ from pydantic import Field, StrictBool, StrictInt, StrictStr
 
 from olympus.crypto.framing import digest
 from olympus.model.attributes import Stored
-from olympus.model.record import Bytes, Bytes32, Count, Record, Versioned
+from olympus.model.record import Bytes, Bytes32, Count, Record, Time, Versioned
+
+GRANT_SECONDS = 90 * 86400
 
 
 class PasswordRecord(Record):
@@ -23,6 +25,25 @@ class Attribute(Record):
     source: str
 
 
+class Consent(Record):
+    """What the user has allowed one application."""
+
+    name: str
+    claims: tuple[str, ...]
+    offline: bool
+    allowed_at: Time
+
+
+class Grant(Record):
+    """The right of a key to ask for one application's tokens, while the user is away."""
+
+    client_id: str
+    scopes: tuple[str, ...]
+    auth_time: Time
+    amr: tuple[str, ...]
+    expires_at: Time
+
+
 class Account(Versioned):
     id: Bytes32
     username: str
@@ -31,6 +52,8 @@ class Account(Versioned):
     holder_key: Bytes | None = None
     attributes: dict[str, Attribute] = Field(default_factory=dict)
     authenticators: dict[str, Bytes] = Field(default_factory=dict, description="The secret of each active type")
+    applications: dict[str, Consent] = Field(default_factory=dict, description="By client id")
+    grants: dict[str, Grant] = Field(default_factory=dict, description="By public key, in base64url")
     generation: Count = Field(default=0, description="Counts changes of password, authenticator and recovery key")
     changed_by: Bytes32 | None = Field(default=None, description="The session key that made the last such change")
 

@@ -4,10 +4,10 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from olympus.model.account import Attribute
+from olympus.model.account import Attribute, Consent
 from olympus.model.ballots import Ballot, Ballots
 from olympus.model.epoch import Epoch
-from olympus.model.operation import TypeName
+from olympus.model.operation import ClientId, Names, TypeName
 from olympus.model.record import Bytes, Bytes16, Bytes32, Bytes64, Count, Record, Time, Versioned
 from olympus.model.schema import Schema
 
@@ -65,11 +65,12 @@ class SignIn(Record):
 
 
 class SignedRequest(Versioned):
-    """Carries either the cookie of a session, or the sign-in that opens one."""
+    """Carries the cookie of a session, the sign-in that opens one, or the public key of a grant."""
 
     username: str
     cookie: Bytes32 | None = None
     sign_in: SignIn | None = None
+    grant: Bytes32 | None = None
     body: str = Field(description="The request itself, as the JSON text that was signed")
     time: Time
     nonce: Bytes16
@@ -95,11 +96,27 @@ class AccountView(Result):
     sealed_secret: Bytes | None = Field(default=None, description="As sealed under the factor that opened the session")
     attributes: dict[str, Attribute]
     authenticators: tuple[str, ...]
+    applications: dict[str, Consent]
+
+
+class AccountVersion(Result):
+    version: Count
 
 
 class TokenRequest(Record):
     policy: dict[str, Any]
     audience: Audience | None = None
+    time: Time
+    nonce: Bytes16
+
+
+class OidcAsk(Record):
+    client_id: ClientId
+    scopes: Names
+    id_nonce: str | None = Field(default=None, max_length=2048, description="The application's, for the ID token")
+
+
+class OidcRequest(OidcAsk):
     time: Time
     nonce: Bytes16
 

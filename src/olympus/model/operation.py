@@ -9,6 +9,8 @@ from olympus.model.account import PasswordRecord, RecoveryRecord
 from olympus.model.record import Bytes, Bytes16, Bytes32, Count, Record, Time, Versioned
 
 TypeName = Annotated[str, Field(max_length=64)]
+ClientId = Annotated[str, Field(min_length=1, max_length=1024)]
+Names = Annotated[tuple[Annotated[str, Field(max_length=256)], ...], Field(max_length=300)]
 
 
 class Proof(Record):
@@ -59,11 +61,34 @@ class RemoveMfa(Record):
     type: TypeName
 
 
-Change = Create | ChangePassword | Recover | Delete | AddAttributes | DeleteAttributes | ConfirmMfa | RemoveMfa
+class NewGrant(Record):
+    key: Bytes32
+    scopes: Names
+
+
+class Allow(Record):
+    kind: Literal["allow"] = "allow"
+    client_id: ClientId
+    name: str = Field(max_length=200)
+    claims: Names
+    grant: NewGrant | None = None
+
+
+class Revoke(Record):
+    kind: Literal["revoke"] = "revoke"
+    client_id: ClientId
+
+
+class EndGrant(Record):
+    """Made by the grant's own key, and the only change that it may make."""
+
+    kind: Literal["end_grant"] = "end_grant"
+
 
 SetsPassword = Create | ChangePassword | Recover
 Critical = ChangePassword | Recover | Delete | ConfirmMfa | RemoveMfa
 """These need more than a session: a fresh approval by the account key or recovery key, and a code."""
+Change = Create | Critical | AddAttributes | DeleteAttributes | Allow | Revoke | EndGrant
 
 
 class Operation(Versioned):

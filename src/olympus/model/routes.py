@@ -26,6 +26,8 @@ COMMIT = Route("/v1/commit", m.CommitRequest, m.Known, "Commit or abort an opera
 # Inside a SignedRequest.
 ACCOUNT = Route("/v1/account", m.Empty, m.AccountView, "Read the account")
 TOKEN = Route("/v1/token", m.TokenRequest, m.Shares, "Sign a part of a policy token")
+OIDC = Route("/v1/oidc", m.OidcRequest, m.Shares, "Sign parts of an ID token and of an access token")
+GRANT = Route("/v1/grant", m.Empty, m.AccountVersion, "Check that a grant still stands")
 CREDENTIAL = Route("/v1/credential", m.CredentialRequest, m.CredentialShare, "Sign a part of a credential")
 PREPARE = Route("/v1/prepare", m.PrepareRequest, m.Prepared, "Prepare a change to the account")
 REQUEST_MFA = Route("/v1/mfa", m.MfaRequest, m.MfaOffered, "Make the secret of a new authenticator")

@@ -140,6 +140,11 @@ class Schema(Record):
         key = _key(name)
         return next((claim for claim in self.claims if fold(claim.name) == key), None)
 
+    def spelling(self, name: str) -> str | None:
+        """How the attribute or named claim is spelt here, if there is one."""
+        definition, claim = self.find(name), self.claim(name)
+        return definition.id if definition else claim.name if claim else None
+
     def with_source(self, source: str) -> Self:
         """Every definition also allows `source`."""
         return self.replace(

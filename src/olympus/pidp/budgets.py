@@ -4,16 +4,10 @@ A budget of 10 that regains one attempt each 960 s allows 10 + 86400 / 960 = 100
 """
 
 from olympus.crypto.framing import digest
-from olympus.pidp.config import Limits
-from olympus.pidp.storage.tables import BUDGETS
 from olympus.service.budget import Budget
 
-GUESSES = Budget(BUDGETS, burst=10, interval=960, what="password attempts")
-CODES = Budget(BUDGETS, burst=10, interval=960, what="wrong codes")
-
-
-def per_address(limits: Limits) -> Budget:
-    return Budget(BUDGETS, limits.address_burst, 1 / limits.address_per_second, "requests from this address")
+GUESSES = Budget(burst=10, interval=960, what="password attempts")
+CODES = Budget(burst=10, interval=960, what="wrong codes")
 
 
 def password_key(slot: bytes, salt: bytes) -> bytes:

@@ -14,7 +14,7 @@ from olympus.model.statements import oprf_tag
 from olympus.pidp import budgets, voting
 from olympus.pidp.context import Pidp
 from olympus.pidp.storage.tables import CHALLENGES, DEVICES, Challenge
-from olympus.service.budget import address_key
+from olympus.service.budget import address_key, per_address
 from olympus.service.store import Transaction
 
 _CHALLENGE_SECONDS = 300
@@ -47,7 +47,7 @@ def start(pidp: Pidp, request: StartRequest, address: str) -> Started:
         expires_at=pidp.now() + _CHALLENGE_SECONDS,
     )
     with pidp.store.transaction(slot, record.address) as tx:
-        budgets.per_address(pidp.limits).charge(tx, record.address)
+        per_address(pidp.limits).charge(tx, record.address)
         if record.budget:
             budgets.GUESSES.charge(tx, record.budget)
         tx.put(CHALLENGES, _key(challenge), record)

@@ -7,24 +7,28 @@ from olympus.errors import InvalidInput, UserExists
 from olympus.model import operation as op
 from olympus.model.account import Account
 from olympus.model.text import printable
-from olympus.pidp import attributes, codes
-from olympus.pidp.context import Pidp
+from olympus.pidp import applications, attributes, codes
+from olympus.pidp.context import Caller, Pidp
 
 
-def apply(pidp: Pidp, operation: op.Operation, operation_id: bytes, account: Account | None) -> Account | None:
-    change = operation.change
-    if isinstance(change, op.Create):
-        if account is not None:
-            raise UserExists("this username is taken")
-        return _create(pidp, operation.username, operation_id, change)
-    if account is None:
-        raise InvalidInput("only an account that exists can be changed")
+def apply(pidp: Pidp, caller: Caller, operation: op.Operation) -> Account | None:
+    account, change = caller.account, operation.change
 
     def secured(**changes: Any) -> Account:
-        """Ends every session but the one that asks."""
-        return account.replace(**changes, generation=account.generation + 1, changed_by=operation.session_key)
+        """Ends every grant, and every session but the one that asks."""
+        return account.replace(
+            **changes, grants={}, generation=account.generation + 1, changed_by=operation.session_key
+        )
 
     match change:
+        case op.Create():
+            raise UserExists("this username is taken")
+        case op.Allow():
+            return applications.allow(caller, change, operation.time)
+        case op.Revoke():
+            return applications.revoke(account, change.client_id)
+        case op.EndGrant():
+            return applications.end_grant(account, caller.session.session_key)
         case op.Delete():
             return None
         case op.ChangePassword():
@@ -46,7 +50,7 @@ def apply(pidp: Pidp, operation: op.Operation, operation_id: bytes, account: Acc
             assert_never(change)
 
 
-def _create(pidp: Pidp, username: str, operation_id: bytes, change: op.Create) -> Account:
+def create(pidp: Pidp, username: str, operation_id: bytes, change: op.Create) -> Account:
     if pidp.descriptor.mode == "pesto" or change.holder_key is not None:
         G1.from_bytes(change.holder_key or b"")
     account = Account(

@@ -1,21 +1,19 @@
 """A pIdP's `config.toml`."""
 
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import Field
 
-from olympus.model.record import Record
-from olympus.service.config import Address, PartConfig
+from olympus.service.config import Address, AddressLimits, PartConfig
 
 
-class Limits(Record):
+class Limits(AddressLimits):
     session_seconds: int = Field(default=8 * 3600, ge=60, le=366 * 86400)
     session_max_seconds: int = Field(default=7 * 86400, ge=60, le=366 * 86400)
-    address_burst: int = Field(default=1000, ge=1, le=10**6)
-    address_per_second: float = Field(default=10, ge=0.001, le=1000)
 
 
 class PidpConfig(PartConfig):
+    part: Literal["pidp"] = "pidp"
     peer: Address
     allowed_origins: tuple[str, ...] = ()
     limits: Limits = Limits()

@@ -5,7 +5,7 @@ from typing import Any
 
 from olympus.errors import AuthenticationFailed, OlympusError
 from olympus.model import peer_messages, routes
-from olympus.model.messages import Answer, SignedRequest, Status, Ticket
+from olympus.model.messages import AccountVersion, Answer, SignedRequest, Status, Ticket
 from olympus.model.peer_messages import PeerAnswer, PeerRequest
 from olympus.model.problem import Problem
 from olympus.model.record import Record
@@ -23,6 +23,8 @@ OPEN: dict[AnyRoute, Callable[[Pidp, Any, str], Record]] = {
 SIGNED: dict[AnyRoute, Callable[[Pidp, Caller, Any], Record]] = {
     routes.ACCOUNT: issuance.view_account,
     routes.TOKEN: issuance.sign_policy_token,
+    routes.OIDC: issuance.sign_oidc_tokens,
+    routes.GRANT: lambda _pidp, caller, _request: AccountVersion(version=caller.version),
     routes.CREDENTIAL: credentials.sign,
     routes.PREPARE: preparing.prepare,
     routes.REQUEST_MFA: codes.offer,
@@ -37,6 +39,7 @@ PEER: dict[AnyRoute, Callable[[Pidp, int, Any], Record]] = {
 _ROUTES_BY_FACTOR: dict[str, set[AnyRoute]] = {
     "password": set(SIGNED),
     "recovery": {routes.ACCOUNT, routes.PREPARE, routes.END},
+    "grant": {routes.GRANT, routes.OIDC, routes.PREPARE},
 }
 
 

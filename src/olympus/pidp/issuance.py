@@ -1,11 +1,13 @@
 """What a pIdP gives to a signed-in user. It builds every token itself: no route signs bytes that a caller supplies."""
 
 from olympus.model.conditions import conditions
-from olympus.model.messages import AccountView, Empty, Share, Shares, TokenRequest
+from olympus.model.messages import AccountView, Empty, OidcRequest, Share, Shares, TokenRequest
 from olympus.model.policy import policy_from_dict
+from olympus.pidp.applications import check_grant
 from olympus.pidp.attributes import binding_of
 from olympus.pidp.context import Caller, Pidp
 from olympus.tokens.jwt import Issuance, policy_token
+from olympus.tokens.oidc import access_token, id_token
 
 
 def view_account(pidp: Pidp, caller: Caller, _: Empty) -> AccountView:
@@ -17,6 +19,7 @@ def view_account(pidp: Pidp, caller: Caller, _: Empty) -> AccountView:
         sealed_secret=factor.sealed_secret,
         attributes=account.attributes,
         authenticators=tuple(sorted(account.authenticators)),
+        applications=account.applications,
     )
 
 
@@ -25,6 +28,13 @@ def sign_policy_token(pidp: Pidp, caller: Caller, request: TokenRequest) -> Shar
     issuance = _issuance(pidp, caller, request.time, request.nonce)
     wanted = conditions(policy, pidp.descriptor.attributes)
     return _sign(pidp, caller, policy_token(issuance, wanted, policy.policy_id, request.audience))
+
+
+def sign_oidc_tokens(pidp: Pidp, caller: Caller, request: OidcRequest) -> Shares:
+    if caller.session.factor == "grant":
+        check_grant(caller, request)
+    issuance = _issuance(pidp, caller, request.time, request.nonce)
+    return _sign(pidp, caller, id_token(issuance, request), access_token(issuance, request))
 
 
 def _issuance(pidp: Pidp, caller: Caller, time: int, nonce: bytes) -> Issuance:

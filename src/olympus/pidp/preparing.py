@@ -1,11 +1,11 @@
 """Prepare: a pIdP checks an operation itself, then votes for it or refuses it, durably."""
 
 from olympus.crypto.signing import is_signed
-from olympus.errors import AuthenticationFailed, Conflict, InvalidInput, InvalidMfaToken, OlympusError
+from olympus.errors import AuthenticationFailed, Conflict, InvalidInput, InvalidMfaToken, OlympusError, UserExists
 from olympus.model import operation as op
 from olympus.model.account import Account
 from olympus.model.ballots import Poll, Refusal
-from olympus.model.messages import Code, NewPasswordProof, Prepared, PrepareRequest
+from olympus.model.messages import Code, Factor, NewPasswordProof, Prepared, PrepareRequest
 from olympus.model.problem import Problem
 from olympus.pidp import budgets, challenges, changes, codes, factors, voting
 from olympus.pidp.context import Caller, Pidp
@@ -19,7 +19,9 @@ def register(pidp: Pidp, request: PrepareRequest, _address: str) -> Prepared | P
     challenge = _check_new_password(pidp, poll, operation.change, request.new_password)
     try:
         slot = voting.settled(pidp, poll.slot)
-        result = changes.apply(pidp, operation, poll.operation_id, slot.account)
+        if slot.account is not None:
+            raise UserExists("this username is taken")
+        result = changes.create(pidp, operation.username, poll.operation_id, operation.change)
         return _vote(pidp, poll, slot.version, operation, result, challenge)
     except OlympusError as error:
         with pidp.store.transaction(poll.slot) as tx:
@@ -35,6 +37,8 @@ def prepare(pidp: Pidp, caller: Caller, request: PrepareRequest) -> Prepared | P
     try:
         if isinstance(change, op.Recover) != (caller.session.factor == "recovery"):
             raise AuthenticationFailed("the recovery key is needed for a recovery, and is good for nothing else")
+        if isinstance(change, op.EndGrant) != (caller.session.factor == "grant"):
+            raise AuthenticationFailed("a grant can end itself, and make no other change")
         if operation.base != caller.version:
             raise Conflict("another change to this account came first")
         if isinstance(change, op.Critical):
@@ -44,7 +48,7 @@ def prepare(pidp: Pidp, caller: Caller, request: PrepareRequest) -> Prepared | P
         challenge = None
         if isinstance(change, op.SetsPassword):
             challenge = _check_new_password(pidp, poll, change, request.new_password)
-        result = changes.apply(pidp, operation, poll.operation_id, caller.account)
+        result = changes.apply(pidp, caller, operation)
         return _vote(pidp, poll, caller.version, operation, result, challenge)
     except OlympusError as error:
         return _refuse(pidp, poll, error)
@@ -62,7 +66,8 @@ def _check_approval(pidp: Pidp, caller: Caller, poll: Poll, request: PrepareRequ
 
     The budget is the session's own, or that thief could block the recovery or change of password that ends it.
     """
-    account, factor = caller.account, caller.session.factor
+    account = caller.account
+    factor: Factor = "recovery" if caller.session.factor == "recovery" else "password"
     budget = budgets.approval_key(caller.session.session_key)
     with pidp.store.transaction(budget) as tx:
         budgets.GUESSES.charge(tx, budget)

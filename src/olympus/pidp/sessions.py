@@ -2,12 +2,14 @@
 
 from olympus.crypto.framing import digest
 from olympus.crypto.signing import is_signed
-from olympus.errors import AuthenticationFailed, InvalidInput, SessionExpired
+from olympus.errors import AuthenticationFailed, GrantEnded, InvalidInput, SessionExpired
 from olympus.model.account import Account, slot_key
 from olympus.model.messages import MAX_CLOCK_SKEW, Empty, Factor, SignedRequest, SignIn, Ticket
-from olympus.pidp import budgets, challenges, codes, factors, voting
+from olympus.model.record import to_base64
+from olympus.pidp import challenges, codes, factors, voting
 from olympus.pidp.context import Caller, Pidp
 from olympus.pidp.storage.tables import DEVICES, NONCES, SESSIONS, Challenge, Session, Standing
+from olympus.service.budget import per_address
 from olympus.service.logs import audit
 from olympus.service.store import Expiring, Transaction
 
@@ -18,11 +20,14 @@ _RECOVERY_SECONDS = 300
 def admit(pidp: Pidp, route: str, request: SignedRequest, address: str) -> tuple[Caller, Ticket | None]:
     """Who is calling; and if this request signed them in, their ticket."""
     pidp.check_time(request.time)
-    if request.sign_in is not None and request.cookie is None:
-        return _sign_in(pidp, route, request, request.sign_in, address)
-    if request.cookie is not None and request.sign_in is None:
-        return _resume(pidp, route, request, request.cookie), None
-    raise InvalidInput("a signed request has either a cookie or a sign-in")
+    match request.sign_in, request.cookie, request.grant:
+        case SignIn() as sign_in, None, None:
+            return _sign_in(pidp, route, request, sign_in, address)
+        case None, bytes(cookie), None:
+            return _resume(pidp, route, request, cookie), None
+        case None, None, bytes(key):
+            return _by_grant(pidp, route, request, key), None
+    raise InvalidInput("a signed request has exactly one of a cookie, a sign-in and a grant")
 
 
 def renew(pidp: Pidp, caller: Caller, _: Empty) -> Ticket:
@@ -72,6 +77,26 @@ def _resume(pidp: Pidp, route: str, request: SignedRequest, cookie: bytes) -> Ca
     return Caller(key, slot.version, account, session, _cookie_key(cookie))
 
 
+def _by_grant(pidp: Pidp, route: str, request: SignedRequest, key: bytes) -> Caller:
+    """A grant is a session that lives in the account, and so needs no cookie."""
+    check_signature(pidp, route, request, key, key)
+    slot = voting.settled(pidp, slot_key(request.username))
+    grant = slot.account.grants.get(to_base64(key)) if slot.account else None
+    if slot.account is None or grant is None or grant.expires_at <= pidp.now():
+        raise GrantEnded("the grant has expired or was revoked")
+    refuse_replay(pidp, request, key)
+    session = Session(
+        account_id=slot.account.id,
+        generation=slot.account.generation,
+        session_key=key,
+        factor="grant",
+        auth_time=grant.auth_time,
+        amr=grant.amr,
+        expires_at=grant.expires_at,
+    )
+    return Caller(slot_key(request.username), slot.version, slot.account, session, b"")
+
+
 def _sign_in(pidp: Pidp, route: str, request: SignedRequest, sign_in: SignIn, address: str) -> tuple[Caller, Ticket]:
     """The challenge is single-use and is signed with the request, so this needs no nonce table."""
     key = slot_key(request.username)
@@ -94,7 +119,7 @@ def _sign_in(pidp: Pidp, route: str, request: SignedRequest, sign_in: SignIn, ad
     session = _new_session(pidp, account, factor, sign_in.session_key, request.time, needs_code)
     with pidp.store.transaction(key, challenge.address) as tx:
         challenges.spend(tx, sign_in.challenge, refund=True)
-        budgets.per_address(pidp.limits).refund(tx, challenge.address)
+        per_address(pidp.limits).refund(tx, challenge.address)
         ticket = None if needs_code else _open(pidp, tx, session, challenge)
     if ticket is None:
         codes.require_code(pidp, account, sign_in.code, sign_in.session_key)

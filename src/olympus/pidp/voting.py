@@ -15,10 +15,10 @@ from olympus.model.account import Account, state_digest
 from olympus.model.ballots import Ballot, Certificate, Outcome, Poll, Refusal, Tally, Vote
 from olympus.model.messages import CommitRequest, Known
 from olympus.model.peer_messages import RESOLVE
-from olympus.pidp import budgets, peers
+from olympus.pidp import peers
 from olympus.pidp.context import Pidp
 from olympus.pidp.storage.tables import DECIDED, SLOTS, UNSETTLED, Decided, Pending, Slot, Unsettled
-from olympus.service.budget import address_key
+from olympus.service.budget import address_key, per_address
 from olympus.service.logs import audit
 from olympus.service.store import Transaction
 
@@ -62,7 +62,7 @@ def decide(pidp: Pidp, poll: Poll, received: Iterable[Ballot] = (), address: str
                 _report_double_dealing(poll, decided.ballots, received)
                 return decided.ballots
             for key in origin:
-                budgets.per_address(pidp.limits).charge(tx, key)
+                per_address(pidp.limits).charge(tx, key)
             return _refuse(pidp, tx, poll)
         tally = poll.tally([slot.pending.vote, *received])
         if tally.outcome is Outcome.UNDECIDED:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 from olympus.crypto.framing import digest
 from olympus.errors import RateLimited
+from olympus.service.config import AddressLimits
 from olympus.service.store import Expiring, Table, Transaction
 
 
@@ -16,15 +17,17 @@ class Bucket(Expiring):
     full_at: float
 
 
+BUDGETS = Table("budgets", Bucket)
+
+
 @dataclass(frozen=True)
 class Budget:
-    table: Table[Bucket]
     burst: int
     interval: float
     what: str
 
     def charge(self, tx: Transaction, key: bytes) -> None:
-        bucket = tx.get(self.table, key)
+        bucket = tx.get(BUDGETS, key)
         ahead = max(bucket.full_at - tx.now, 0) if bucket else 0
         wait = ahead - (self.burst - 1) * self.interval
         if wait > 1e-3:  # Not 0: sums of times are rounded.
@@ -33,11 +36,15 @@ class Budget:
 
     def refund(self, tx: Transaction, key: bytes) -> None:
         """Give back one charge."""
-        if bucket := tx.get(self.table, key):
+        if bucket := tx.get(BUDGETS, key):
             self._store(tx, key, bucket.full_at - self.interval)
 
     def _store(self, tx: Transaction, key: bytes, full_at: float) -> None:
-        tx.put(self.table, key, Bucket(full_at=full_at, expires_at=math.ceil(full_at)))
+        tx.put(BUDGETS, key, Bucket(full_at=full_at, expires_at=math.ceil(full_at)))
+
+
+def per_address(limits: AddressLimits) -> Budget:
+    return Budget(limits.address_burst, 1 / limits.address_per_second, "requests from this address")
 
 
 def address_key(address: str) -> bytes:

@@ -62,6 +62,11 @@ class Listen(Address):
             )
 
 
+class AddressLimits(Record):
+    address_burst: int = Field(default=1000, ge=1, le=10**6)
+    address_per_second: float = Field(default=10, ge=0.001, le=1000)
+
+
 class PartConfig(Versioned):
     """What the config of every part has."""
 

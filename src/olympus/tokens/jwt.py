@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from olympus.crypto.framing import prf
+from olympus.model import dates
 from olympus.model.account import Account
-from olympus.model.conditions import Condition, condition_to_dict, require
+from olympus.model.conditions import Condition, claim_value, condition_to_dict, require
 from olympus.model.descriptor import Descriptor
 from olympus.model.record import to_base64
 from olympus.model.text import canonical_json
@@ -31,6 +32,18 @@ class Issuance:
     def token_id(self, kind: str) -> str:
         """Keyed by the account, so that no client can choose the id of another user's token."""
         return to_base64(prf(self.account.id, "token-id", kind, self.nonce, size=16))
+
+    def value(self, name: str) -> str | int | bool | None:
+        """That of an attribute or a named claim, as JSON has it. None if the account lacks it."""
+        schema = self.descriptor.attributes
+        claim = schema.claim(name)
+        definition = schema.definition(claim.attribute if claim else name)
+        held = self.account.attributes.get(definition.id)
+        if held is None:
+            return None
+        if claim is None:
+            return definition.to_json(held.value)
+        return claim_value(claim, schema, held.value, held.source, dates.to_datetime(self.time * 1000).date())
 
     def claims(self, kind: str) -> dict[str, object]:
         return {

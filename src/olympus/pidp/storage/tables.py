@@ -6,7 +6,7 @@ from olympus.model.account import Account
 from olympus.model.ballots import Ballots, Certificate, Vote
 from olympus.model.messages import Factor
 from olympus.model.record import Bytes, Bytes32, Count, Record, Time, Versioned
-from olympus.service.budget import Bucket
+from olympus.service.budget import BUDGETS as BUDGETS
 from olympus.service.store import Expiring, Table
 
 
@@ -58,7 +58,7 @@ class Standing(Expiring):
 
 
 class Session(Standing):
-    factor: Factor
+    factor: Factor | Literal["grant"]
     auth_time: Time
     amr: tuple[str, ...]
 
@@ -74,7 +74,6 @@ class MfaSecret(Expiring):
 SLOTS = Table("slots", Slot)
 UNSETTLED = Table("unsettled", Unsettled)
 DECIDED = Table("decided", Decided)
-BUDGETS = Table("budgets", Bucket)
 CHALLENGES = Table("challenges", Challenge)
 SESSIONS = Table("sessions", Session)
 DEVICES = Table("devices", Standing)

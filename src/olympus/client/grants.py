@@ -1,0 +1,69 @@
+"""What the holder of a grant can ask of the pIdPs."""
+
+from dataclasses import dataclass
+
+from olympus.client import operations
+from olympus.client.combining import combine_jwts
+from olympus.client.connection import Connection, Reply
+from olympus.client.retrying import retrying
+from olympus.crypto.framing import RandomBytes
+from olympus.crypto.signing import Signer
+from olympus.model import routes
+from olympus.model.messages import Empty, OidcRequest, PrepareRequest, SignedRequest
+from olympus.model.operation import EndGrant, Operation
+from olympus.model.routes import Q, R, Route
+
+
+@dataclass(frozen=True, repr=False)
+class GrantHolder:
+    """Each method raises `GrantEnded` once the grant has expired or been revoked."""
+
+    connection: Connection
+    username: str
+    key: Signer
+    random: RandomBytes
+
+    def tokens(self, client_id: str, scopes: tuple[str, ...]) -> list[str]:
+        """An ID token and an access token."""
+
+        def once() -> list[str]:
+            request = OidcRequest(client_id=client_id, scopes=scopes, time=self.connection.now(), nonce=self.random(16))
+            return combine_jwts(self.connection, self.connection.results(self._ask(routes.OIDC, request)), 2)
+
+        return retrying(self.connection, once)
+
+    def check(self) -> None:
+        retrying(self.connection, self._version)
+
+    def end(self) -> None:
+        def once() -> None:
+            operation = Operation(
+                username=self.username,
+                base=self._version(),
+                session_key=self.key.public_key,
+                time=self.connection.now(),
+                nonce=self.random(16),
+                change=EndGrant(),
+            )
+            text, poll = operations.draft(self.connection, operation)
+            operations.conclude(self.connection, poll, self._ask(routes.PREPARE, PrepareRequest(operation=text)))
+
+        retrying(self.connection, once)
+
+    def _version(self) -> int:
+        answers = self.connection.results(self._ask(routes.GRANT, Empty()))
+        return self.connection.agreed([answer.version for answer in answers], "the account's version")
+
+    def _ask(self, route: Route[Q, R], request: Q) -> list[Reply[R]]:
+        name, key = self.username, self.key.public_key
+        body, time, nonce = request.dump().decode(), self.connection.now(), self.random(16)
+        signatures = (
+            self.key.sign(to.request(route.path, name, key, body, time, nonce)) for to in self.connection.recipients
+        )
+        return self.connection.ask(
+            route,
+            [
+                SignedRequest(username=name, grant=key, body=body, time=time, nonce=nonce, signature=s)
+                for s in signatures
+            ],
+        )

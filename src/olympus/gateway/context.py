@@ -1,0 +1,34 @@
+"""The gateway as a request sees it."""
+
+from dataclasses import dataclass
+from urllib.parse import urlsplit
+
+from olympus.client.connection import Connection
+from olympus.crypto.framing import RandomBytes
+from olympus.model.descriptor import Descriptor
+from olympus.service.config import AddressLimits
+from olympus.service.store import Store
+
+
+@dataclass(frozen=True, repr=False)
+class Gateway:
+    connection: Connection
+    store: Store
+    limits: AddressLimits
+    random: RandomBytes
+
+    @property
+    def descriptor(self) -> Descriptor:
+        return self.connection.descriptor
+
+    @property
+    def issuer(self) -> str:
+        return self.descriptor.issuer
+
+    @property
+    def base(self) -> str:
+        """The path before every route."""
+        return urlsplit(self.issuer).path
+
+    def now(self) -> int:
+        return int(self.store.clock.now())

@@ -1,0 +1,28 @@
+"""All the gateway's routes."""
+
+from fastapi import FastAPI
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+from olympus.gateway.context import Gateway
+from olympus.gateway.http import for_applications, for_browsers
+from olympus.service.http import Workers, new_app
+
+
+def gateway_app(gateway: Gateway) -> FastAPI:
+    app, workers = new_app("Olympus gateway"), Workers("olympus-gateway", threads=16)
+    for_browsers.add_routes(app, gateway, workers)
+    for_applications.add_routes(app, gateway, workers)
+    app.add_middleware(_Under, base=gateway.base)
+    return app
+
+
+class _Under:
+    """An issuer may have a path. A proxy may pass it on or strip it."""
+
+    def __init__(self, app: ASGIApp, base: str) -> None:
+        self._app, self._base = app, base
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] == "http" and scope["path"].startswith(f"{self._base}/"):
+            scope = {**scope, "path": scope["path"].removeprefix(self._base)}
+        await self._app(scope, receive, send)

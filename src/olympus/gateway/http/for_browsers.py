@@ -1,0 +1,83 @@
+"""The routes that a browser visits, and the one that the page calls."""
+
+from collections.abc import Callable
+
+from fastapi import FastAPI, HTTPException, Request, Response
+from fastapi.responses import HTMLResponse
+
+from olympus.errors import InvalidInput, OlympusError
+from olympus.gateway import pages
+from olympus.gateway.context import Gateway
+from olympus.gateway.finishing import finish
+from olympus.gateway.http.forms import read_parameters
+from olympus.gateway.messages import Delivery, Fault, Finish, Next, Page
+from olympus.gateway.openid import discovery
+from olympus.gateway.openid.authorizing import authorize
+from olympus.gateway.openid.logout import logout
+from olympus.gateway.parameters import Parameters
+from olympus.model.urls import origin
+from olympus.service.http import Workers, address_of, read_body, respond
+from olympus.service.openapi import Schemas
+
+Visit = Callable[[Request, Parameters], tuple[Page | Delivery, bool]]
+
+_SESSION_HINT = "olympus_session"
+
+
+def add_routes(app: FastAPI, gateway: Gateway, workers: Workers) -> None:
+    schemas = Schemas(app)
+
+    def add(path: str, summary: str, visit: Visit, methods: tuple[str, ...] = ("GET", "POST")) -> None:
+        def work(request: Request, given: Parameters) -> Response:
+            return _show(gateway, *visit(request, given))
+
+        async def call(request: Request) -> Response:
+            try:
+                return await workers.run(work, request, await read_parameters(request))
+            except OlympusError as error:
+                title = "This request cannot be answered" if isinstance(error, InvalidInput) else "Try again later"
+                fault = Page(view="error", error=Fault(title=title, detail=str(error)))
+                return _show(gateway, fault, False, error.http_status)
+
+        for method in methods:
+            app.add_api_route(path, call, methods=[method], summary=summary, response_class=HTMLResponse)
+
+    add(discovery.AUTHORIZE, "Sign in", lambda r, given: authorize(gateway, given, address_of(r), _may_have_session(r)))
+    add(discovery.LOGOUT, "Sign out", lambda _, given: (logout(gateway, given), False))
+    add("/account", "The account page", lambda *_: (Page(view="account"), False), ("GET",))
+    add("/", "Go to the account page", lambda *_: (Delivery(url=f"{gateway.base}/account"), False), ("GET",))
+
+    @app.post("/v1/finish", openapi_extra=schemas.operation(schemas.ref(Finish), schemas.ref(Next)))
+    async def hand_in(request: Request) -> Response:
+        """The page hands in what the pIdPs have signed, or the user's refusal."""
+        if request.headers.get("origin") != origin(gateway.issuer):
+            raise HTTPException(403, "only the gateway's own page may call this")
+        return respond(await workers.run(finish, gateway, Finish.parse(await read_body(request))))
+
+    @app.get("/static/{name}", include_in_schema=False)
+    def static(name: str, request: Request) -> Response:
+        if name not in pages.MEDIA_TYPES:
+            raise HTTPException(404)
+        asset = pages.asset(name)
+        is_pinned = request.query_params.get("v") == asset.version
+        headers = {
+            "cache-control": "public, max-age=31536000, immutable" if is_pinned else "no-cache",
+            "vary": "accept-encoding",
+            "x-content-type-options": "nosniff",
+        }
+        if "gzip" in request.headers.get("accept-encoding", ""):
+            return Response(asset.gzipped, 200, headers | {"content-encoding": "gzip"}, pages.MEDIA_TYPES[name])
+        return Response(asset.data, 200, headers, pages.MEDIA_TYPES[name])
+
+
+def _may_have_session(request: Request) -> bool:
+    """The page sets this cookie, which holds no secret. A browser leaves it out of a POST from another site."""
+    return request.method == "POST" or _SESSION_HINT in request.cookies
+
+
+def _show(gateway: Gateway, what: Page | Delivery, posts: bool, status: int = 200) -> Response:
+    if isinstance(what, Delivery):
+        if what.fields is None:
+            return Response(status_code=303, headers={"location": what.url, "cache-control": "no-store"})
+        what = Page(view="deliver", delivery=what)
+    return HTMLResponse(pages.render(gateway, what), status, pages.headers(gateway, posts=posts))

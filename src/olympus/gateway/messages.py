@@ -1,0 +1,73 @@
+"""What the gateway and its page tell each other."""
+
+from typing import Any, Literal
+
+from pydantic import Field
+
+from olympus.model.operation import NewGrant
+from olympus.model.record import Bytes, Bytes32, Record, Versioned
+
+Refusal = Literal["access_denied", "login_required", "consent_required"]
+
+
+class Signing(Record):
+    """A call for the page to make in the user's session. The page adds the time and a nonce."""
+
+    route: str
+    body: dict[str, Any]
+
+
+class Ask(Record):
+    secret: Bytes32
+    client_id: str
+    name: str
+    host: str
+    claims: tuple[str, ...]
+    grant: NewGrant | None = None
+    prompt: tuple[str, ...]
+    max_age: int | None = None
+    login_hint: str | None = None
+    signing: Signing
+
+
+class Delivery(Record):
+    """Where the browser goes next: by GET, or with `fields` by POST."""
+
+    url: str
+    fields: dict[str, str] | None = None
+
+
+class SignOut(Record):
+    subject: str | None = None
+    then: str | None = None
+
+
+class Fault(Record):
+    title: str
+    detail: str
+
+
+class Page(Versioned):
+    view: Literal["sign_in", "account", "sign_out", "deliver", "error"]
+    ask: Ask | None = None
+    sign_out: SignOut | None = None
+    delivery: Delivery | None = None
+    error: Fault | None = None
+
+
+class Signed(Record):
+    message: str
+    signature: Bytes
+    document: str | None = Field(default=None, description="The XML whose digest is in the message")
+
+
+class Finish(Versioned):
+    secret: Bytes32
+    refusal: Refusal | None = None
+    username: str = Field(default="", max_length=256)
+    signed: tuple[Signed, ...] = Field(default=(), max_length=2)
+
+
+class Next(Versioned):
+    delivery: Delivery | None = None
+    signing: Signing | None = None

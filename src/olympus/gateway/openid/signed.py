@@ -1,0 +1,40 @@
+"""Reading the tokens that the pIdPs have signed."""
+
+from typing import Any
+
+from olympus.errors import InvalidToken
+from olympus.gateway.context import Gateway
+from olympus.model.messages import OidcAsk
+from olympus.model.record import Record
+from olympus.tokens.jws import SignedJwts
+from olympus.tokens.oidc import ACCESS_TYPE, ID_TYPE
+
+_ABOUT_THE_TOKEN = {"iss", "aud", "iat", "exp", "jti", "nonce", "auth_time", "amr"}
+
+
+class Tokens(Record):
+    id_token: str
+    access_token: str
+    id_claims: dict[str, Any]
+    access_claims: dict[str, Any]
+
+    @property
+    def userinfo(self) -> dict[str, Any]:
+        return {name: value for name, value in self.id_claims.items() if name not in _ABOUT_THE_TOKEN}
+
+
+def open_id_token(gateway: Gateway, token: str) -> dict[str, Any]:
+    """It may have expired, as a hint often has."""
+    claims = SignedJwts(gateway.descriptor).open(token, ID_TYPE)
+    if "predicates" in claims or claims["iss"] != gateway.issuer:
+        raise InvalidToken("this is not an ID token of this issuer")
+    return claims
+
+
+def open_tokens(gateway: Gateway, ask: OidcAsk, id_token: str, access_token: str) -> Tokens:
+    identity, access = open_id_token(gateway, id_token), SignedJwts(gateway.descriptor).open(access_token, ACCESS_TYPE)
+    if any(identity[name] != access[name] for name in ("iss", "sub", "aud", "iat", "auth_time")):
+        raise InvalidToken("the two tokens do not belong together")
+    if (identity["aud"], identity.get("nonce"), access["scope"]) != (ask.client_id, ask.id_nonce, " ".join(ask.scopes)):
+        raise InvalidToken("the tokens were made for another request")
+    return Tokens(id_token=id_token, access_token=access_token, id_claims=identity, access_claims=access)

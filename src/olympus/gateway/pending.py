@@ -1,0 +1,84 @@
+"""An application's request, from its arrival until the page hands in what the pIdPs have signed.
+
+Only the page that was served for a request knows its secret. No cookie is involved, so no other site can finish it.
+"""
+
+from olympus.crypto.framing import digest
+from olympus.errors import InvalidToken, SessionExpired
+from olympus.gateway.context import Gateway
+from olympus.gateway.storage.tables import DELIVERED, PENDING, Bearer, Sealed
+from olympus.model.messages import MAX_CLOCK_SKEW, OidcAsk
+from olympus.model.record import Bytes32, Record, Time, Versioned
+from olympus.service.budget import address_key, per_address
+from olympus.service.store import Expiring, Transaction
+from olympus.tokens.jwt import LIFETIME
+
+_PENDING_SECONDS = 3600
+
+
+class ReturnAddress(Record):
+    redirect_uri: str
+    state: str | None = None
+    by_post: bool = False
+
+
+class OpenIdPending(Record):
+    ask: OidcAsk
+    address: ReturnAddress
+    code_challenge: str | None = None
+    subject: str | None = None
+    """That of an id_token_hint."""
+    grant_seed: Bytes32 | None = None
+
+
+class Pending(Versioned):
+    client_id: str
+    signed_in_since: Time = 0
+    request: OpenIdPending
+
+
+def keep(gateway: Gateway, pending: Pending, address: str) -> bytes:
+    """Returns the secret."""
+    secret, sender = gateway.random(32), address_key(address)
+    bearer = Bearer("pending", secret)
+    row = Sealed(contents=bearer.seal(pending, gateway.random), expires_at=gateway.now() + _PENDING_SECONDS)
+    with gateway.store.transaction(sender) as tx:
+        per_address(gateway.limits).charge(tx, sender)
+        tx.put(PENDING, bearer.key, row)
+    return secret
+
+
+def find(gateway: Gateway, secret: bytes) -> Pending:
+    bearer = Bearer("pending", secret)
+    row = gateway.store.get(PENDING, bearer.key)
+    if row is None:
+        raise _gone()
+    return bearer.open(row, Pending)
+
+
+def close(gateway: Gateway, secret: bytes, token_id: str | None = None) -> None:
+    """A request is answered once, and a token answers one request."""
+    key, seen = Bearer("pending", secret).key, digest("delivered", token_id or "")
+    with gateway.store.transaction(key, seen) as tx:
+        if tx.get(PENDING, key) is None:
+            raise _gone()
+        tx.delete(PENDING, key)
+        if token_id is not None:
+            _note_delivered(tx, seen)
+
+
+def check_times(gateway: Gateway, pending: Pending, issued_at: int, auth_time: int) -> None:
+    if abs(issued_at - gateway.now()) > 2 * MAX_CLOCK_SKEW:
+        raise InvalidToken("the token was not issued just now")
+    if auth_time < pending.signed_in_since - MAX_CLOCK_SKEW:
+        raise InvalidToken("the application asked for a more recent sign-in")
+
+
+def _note_delivered(tx: Transaction, seen: bytes) -> None:
+    if tx.get(DELIVERED, seen):
+        raise InvalidToken("this token has been handed in before")
+    tx.put(DELIVERED, seen, Expiring(expires_at=int(tx.now) + 2 * LIFETIME))
+
+
+def _gone() -> SessionExpired:
+    return SessionExpired("this sign-in has expired or is already done; go back to the application and start again")

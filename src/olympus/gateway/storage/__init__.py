@@ -1,0 +1,1 @@
+"""What the gateway stores, and the migrations of its database."""

@@ -1,0 +1,12 @@
+"""Opening the gateway's database."""
+
+from pathlib import Path
+
+from olympus.gateway.storage.tables import NAMES
+from olympus.service.config import PartConfig
+from olympus.service.database import open_storage
+from olympus.service.storage import Storage
+
+
+def open_database(config: PartConfig, folder: Path) -> Storage:
+    return open_storage(config, folder, "gateway", NAMES, Path(__file__).with_name("migrations"))

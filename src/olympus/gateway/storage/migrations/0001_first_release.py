@@ -1,0 +1,11 @@
+"""The tables of the first release."""
+
+from olympus.service.migrating import create_table
+
+revision = "0001"
+down_revision = None
+
+
+def upgrade() -> None:
+    for name in ("applications", "pending", "delivered", "codes", "families", "access_tokens", "budgets"):
+        create_table(name)

@@ -1,0 +1,40 @@
+"""OpenID scopes, and the claims that they stand for. Every attribute and named claim is also a scope of its own."""
+
+import re
+from collections.abc import Iterable
+
+from olympus.model.schema import Schema
+
+OPENID = "openid"
+OFFLINE = "offline_access"
+
+# OpenID Connect Core 1.0, section 5.4.
+_STANDARD = {
+    OPENID: (),
+    OFFLINE: (),
+    "profile": (
+        *("name", "family_name", "given_name", "middle_name", "nickname", "preferred_username", "profile"),
+        *("picture", "website", "gender", "birthdate", "zoneinfo", "locale", "updated_at"),
+    ),
+    "email": ("email", "email_verified"),
+    "phone": ("phone_number", "phone_number_verified"),
+    "address": ("address",),
+}
+_SCOPE_TOKEN = re.compile(r"[!#-\[\]-~]+")  # RFC 6749, section 3.3
+
+
+def supported(schema: Schema) -> list[str]:
+    names = (*(definition.id for definition in schema.definitions), *(claim.name for claim in schema.claims))
+    return list(dict.fromkeys((*_STANDARD, *filter(_SCOPE_TOKEN.fullmatch, names))))
+
+
+def known(schema: Schema, scopes: Iterable[str]) -> tuple[str, ...]:
+    """The others are ignored, as OpenID Connect asks. Unlike names elsewhere, scopes are case-sensitive."""
+    offered = set(supported(schema))
+    return tuple(scope for scope in dict.fromkeys(scopes) if scope in offered)
+
+
+def claims(schema: Schema, scopes: Iterable[str]) -> dict[str, str]:
+    """From each claim's name in a token to its name in the schema."""
+    names = (name for scope in known(schema, scopes) for name in _STANDARD.get(scope, (scope,)))
+    return {name: spelling for name in names if (spelling := schema.spelling(name))}
