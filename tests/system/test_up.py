@@ -5,7 +5,7 @@ import socket
 
 import pytest
 
-from tests.support.processes import HOST, is_free, reserve_ports, run_cli, wait_for
+from tests.support.processes import HOST, is_free, wait_for
 
 
 def up(own):
@@ -51,13 +51,3 @@ def test_a_part_that_fails_to_start_stops_all(deploy):
     assert outcome.status in (2, 3)
     assert "pidp-2" in outcome.stderr
     assert is_free(own.port + 1)
-
-
-def test_demo_ends_with_a_verified_token(tmp_path):
-    port, claim = reserve_ports()
-    with claim:
-        outcome = run_cli("demo", "--port", port, "--dir", tmp_path / "demo", home=tmp_path)
-        assert outcome.status == 0, outcome.stderr
-        assert all(is_free(port + index) for index in (1, 2, 3))
-    assert "Verified the token" in outcome.stdout
-    assert len(set(re.findall(r"pid (\d+)", outcome.stdout))) == outcome.stdout.count("password is in none") == 3

@@ -15,7 +15,7 @@ def demo(
     ] = None,
     port: Annotated[int | None, typer.Option(help="The first of 20 ports.  [default: 9080, or the next free]")] = None,
 ) -> None:
-    """Start three pIdPs, sign in, and show what each one saw."""
-    from olympus.cli.tour import run
+    """Run a vIdP, the gateway and a sample shop, and print where to click."""
+    from olympus.cli.showroom import run
 
     run(folder, port)
