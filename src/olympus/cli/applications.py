@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -29,19 +29,44 @@ def add(
     redirect_uri: Annotated[list[str] | None, typer.Option(metavar="URI", help="May be repeated.")] = None,
     post_logout_redirect_uri: Annotated[list[str] | None, typer.Option(metavar="URI", help="May be repeated.")] = None,
     public: Annotated[bool, typer.Option("--public", help="It can keep no secret, and must use PKCE.")] = False,
+    saml_metadata: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Register a SAML service provider.")
+    ] = None,
+    attribute: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="SAML: an attribute or named claim to send.  [default: those it requests]"),
+    ] = None,
+    name_id: Annotated[
+        Literal["persistent", "transient", "emailAddress"] | None, typer.Option(help="SAML: the default NameID format.")
+    ] = None,
+    sign_response: Annotated[
+        bool | None, typer.Option(help="SAML: sign the response too.  [default: unless it says WantAssertionsSigned]")
+    ] = None,
     as_json: Json = True,
 ) -> None:
     """Register an application. Prints JSON; the secret cannot be shown again."""
     import secrets
 
+    from olympus import files
     from olympus.gateway import applications
+    from olympus.gateway.saml.metadata import read_provider
+    from olympus.service.config import DESCRIPTOR_FILE
 
-    if name is None or not redirect_uri:
-        raise InvalidInput("give --name and --redirect-uri")
-    application, secret = applications.new_openid_client(
-        name, redirect_uri, post_logout_redirect_uri or (), public=public, random=secrets.token_bytes
-    )
     with open_register(folder) as store:
+        if saml_metadata is None:
+            if name is None or not redirect_uri or attribute or name_id or sign_response is not None:
+                raise InvalidInput("give --name and --redirect-uri; or --saml-metadata, which the SAML options need")
+            application, secret = applications.new_openid_client(
+                name, redirect_uri, post_logout_redirect_uri or (), public=public, random=secrets.token_bytes
+            )
+        elif redirect_uri or post_logout_redirect_uri or public:
+            raise InvalidInput("--saml-metadata goes with no redirect URI and no --public")
+        else:
+            schema, secret = files.load_descriptor(folder / DESCRIPTOR_FILE).attributes, None
+            claims = [text(each) for each in attribute or ()]
+            application = files.load(
+                saml_metadata, lambda xml: read_provider(xml, schema, name, claims, name_id, sign_response)
+            )
         applications.add(store, application)
     output.result_json({**_described(application), "client_secret": secret})
 
@@ -96,4 +121,6 @@ def _described(application: "Application") -> dict[str, object]:
     if client := application.openid:
         described["kind"] = "public" if client.secret_digest is None else "confidential"
         described |= client.model_dump(exclude={"secret_digest"})
+    if provider := application.saml:
+        described |= {"kind": "saml", **provider.model_dump(exclude={"certificates"})}
     return described

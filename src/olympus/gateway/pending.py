@@ -9,6 +9,7 @@ from olympus.gateway.context import Gateway
 from olympus.gateway.storage.tables import DELIVERED, PENDING, Bearer, Sealed
 from olympus.model.messages import MAX_CLOCK_SKEW, OidcAsk
 from olympus.model.record import Bytes32, Record, Time, Versioned
+from olympus.model.saml import SamlAsk, XmlId
 from olympus.service.budget import address_key, per_address
 from olympus.service.store import Expiring, Transaction
 from olympus.tokens.jwt import LIFETIME
@@ -31,10 +32,22 @@ class OpenIdPending(Record):
     grant_seed: Bytes32 | None = None
 
 
+class SamlReturn(Record):
+    consumer: str
+    in_response_to: XmlId
+    relay_state: str | None = None
+
+
+class SamlPending(Record):
+    ask: SamlAsk
+    back: SamlReturn
+    sign_response: bool
+
+
 class Pending(Versioned):
     client_id: str
     signed_in_since: Time = 0
-    request: OpenIdPending
+    request: OpenIdPending | SamlPending
 
 
 def keep(gateway: Gateway, pending: Pending, address: str) -> bytes:

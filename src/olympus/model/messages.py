@@ -124,6 +124,7 @@ class OidcRequest(OidcAsk):
 class Share(Result):
     message: str
     part: Bytes
+    document: str | None = Field(default=None, description="The XML whose digest is in the message")
 
 
 class Shares(Result):

@@ -5,6 +5,7 @@ from typing import Generic, TypeVar
 
 from olympus.model import messages as m
 from olympus.model.record import Record
+from olympus.model.saml import SamlRequest
 
 Q = TypeVar("Q", bound=Record)
 R = TypeVar("R", bound=Record)
@@ -27,6 +28,7 @@ COMMIT = Route("/v1/commit", m.CommitRequest, m.Known, "Commit or abort an opera
 ACCOUNT = Route("/v1/account", m.Empty, m.AccountView, "Read the account")
 TOKEN = Route("/v1/token", m.TokenRequest, m.Shares, "Sign a part of a policy token")
 OIDC = Route("/v1/oidc", m.OidcRequest, m.Shares, "Sign parts of an ID token and of an access token")
+SAML = Route("/v1/saml", SamlRequest, m.Shares, "Sign a part of a SAML assertion, or of the response around it")
 GRANT = Route("/v1/grant", m.Empty, m.AccountVersion, "Check that a grant still stands")
 CREDENTIAL = Route("/v1/credential", m.CredentialRequest, m.CredentialShare, "Sign a part of a credential")
 PREPARE = Route("/v1/prepare", m.PrepareRequest, m.Prepared, "Prepare a change to the account")

@@ -10,7 +10,7 @@ from olympus.model.peer_messages import PeerAnswer, PeerRequest
 from olympus.model.problem import Problem
 from olympus.model.record import Record
 from olympus.model.routes import Route
-from olympus.pidp import challenges, codes, credentials, issuance, peers, preparing, sessions, voting
+from olympus.pidp import assertions, challenges, codes, credentials, issuance, peers, preparing, sessions, voting
 from olympus.pidp.context import Caller, Pidp
 
 AnyRoute = Route[Any, Any]
@@ -24,6 +24,7 @@ SIGNED: dict[AnyRoute, Callable[[Pidp, Caller, Any], Record]] = {
     routes.ACCOUNT: issuance.view_account,
     routes.TOKEN: issuance.sign_policy_token,
     routes.OIDC: issuance.sign_oidc_tokens,
+    routes.SAML: assertions.sign,
     routes.GRANT: lambda _pidp, caller, _request: AccountVersion(version=caller.version),
     routes.CREDENTIAL: credentials.sign,
     routes.PREPARE: preparing.prepare,

@@ -25,7 +25,7 @@ def view_account(pidp: Pidp, caller: Caller, _: Empty) -> AccountView:
 
 def sign_policy_token(pidp: Pidp, caller: Caller, request: TokenRequest) -> Shares:
     policy = policy_from_dict(request.policy)
-    issuance = _issuance(pidp, caller, request.time, request.nonce)
+    issuance = issuance_for(pidp, caller, request.time, request.nonce)
     wanted = conditions(policy, pidp.descriptor.attributes)
     return _sign(pidp, caller, policy_token(issuance, wanted, policy.policy_id, request.audience))
 
@@ -33,11 +33,11 @@ def sign_policy_token(pidp: Pidp, caller: Caller, request: TokenRequest) -> Shar
 def sign_oidc_tokens(pidp: Pidp, caller: Caller, request: OidcRequest) -> Shares:
     if caller.session.factor == "grant":
         check_grant(caller, request)
-    issuance = _issuance(pidp, caller, request.time, request.nonce)
+    issuance = issuance_for(pidp, caller, request.time, request.nonce)
     return _sign(pidp, caller, id_token(issuance, request), access_token(issuance, request))
 
 
-def _issuance(pidp: Pidp, caller: Caller, time: int, nonce: bytes) -> Issuance:
+def issuance_for(pidp: Pidp, caller: Caller, time: int, nonce: bytes) -> Issuance:
     pidp.check_time(time)
     return Issuance(pidp.descriptor, caller.account, caller.session.auth_time, caller.session.amr, time, nonce)
 

@@ -11,6 +11,7 @@ from olympus.gateway.http.forms import FORM, read_parameters
 from olympus.gateway.openid import back_channel, discovery
 from olympus.gateway.openid.errors import OAuthError
 from olympus.gateway.parameters import Parameters
+from olympus.gateway.saml import metadata as saml_metadata
 from olympus.service.http import Workers
 
 Endpoint = Callable[[Gateway, Parameters, str], back_channel.Json]
@@ -65,6 +66,10 @@ def add_routes(app: FastAPI, gateway: Gateway, workers: Workers) -> None:
     @app.get(discovery.JWKS, summary="The keys that verify tokens")
     async def jwks() -> Response:
         return JSONResponse(gateway.descriptor.jwks_json(), headers=_PUBLIC)
+
+    @app.get("/saml/metadata", summary="SAML metadata", response_class=Response)
+    async def entity() -> Response:
+        return Response(saml_metadata.own(gateway.descriptor), 200, _PUBLIC, "application/samlmetadata+xml")
 
 
 def _refuse(error: OAuthError) -> Response:

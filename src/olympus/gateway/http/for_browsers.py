@@ -15,6 +15,7 @@ from olympus.gateway.openid import discovery
 from olympus.gateway.openid.authorizing import authorize
 from olympus.gateway.openid.logout import logout
 from olympus.gateway.parameters import Parameters
+from olympus.gateway.saml import metadata, requests
 from olympus.model.urls import origin
 from olympus.service.http import Workers, address_of, read_body, respond
 from olympus.service.openapi import Schemas
@@ -42,6 +43,11 @@ def add_routes(app: FastAPI, gateway: Gateway, workers: Workers) -> None:
         for method in methods:
             app.add_api_route(path, call, methods=[method], summary=summary, response_class=HTMLResponse)
 
+    def saml(request: Request, given: Parameters) -> tuple[Page | Delivery, bool]:
+        by_post = request.method == "POST"
+        return requests.receive(gateway, given, by_post, address_of(request), _may_have_session(request)), True
+
+    add(metadata.SSO, "Sign in by SAML", saml)
     add(discovery.AUTHORIZE, "Sign in", lambda r, given: authorize(gateway, given, address_of(r), _may_have_session(r)))
     add(discovery.LOGOUT, "Sign out", lambda _, given: (logout(gateway, given), False))
     add("/account", "The account page", lambda *_: (Page(view="account"), False), ("GET",))

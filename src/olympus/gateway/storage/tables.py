@@ -9,6 +9,7 @@ from typing import TypeVar
 from olympus.crypto.framing import RandomBytes, digest
 from olympus.crypto.sealing import seal, unseal
 from olympus.model.record import Bytes, Bytes32, Record, Versioned
+from olympus.model.saml import NameId
 from olympus.service.budget import BUDGETS
 from olympus.service.store import Expiring, Table
 
@@ -22,10 +23,25 @@ class OpenIdClient(Record):
     post_logout_redirect_uris: tuple[str, ...] = ()
 
 
+class Consumer(Record):
+    url: str
+    index: str
+
+
+class ServiceProvider(Record):
+    consumers: tuple[Consumer, ...]
+    certificates: tuple[Bytes, ...]
+    signs_requests: bool
+    sign_response: bool
+    name_id: NameId
+    claims: tuple[str, ...]
+
+
 class Application(Versioned):
     client_id: str
     name: str
     openid: OpenIdClient | None = None
+    saml: ServiceProvider | None = None
 
 
 class Sealed(Expiring):

@@ -1,0 +1,126 @@
+"""Our metadata, and a service provider's."""
+
+import base64
+from collections.abc import Sequence
+from typing import get_args
+
+from cryptography import x509
+from lxml import etree
+from lxml.builder import ElementMaker
+
+from olympus.errors import InvalidInput
+from olympus.gateway import redirects
+from olympus.gateway.saml import reading
+from olympus.gateway.saml.reading import METADATA, NAMESPACES
+from olympus.gateway.storage.tables import Application, Consumer, ServiceProvider
+from olympus.model.descriptor import Descriptor
+from olympus.model.saml import NAME_ID_FORMATS, OIDS, NameId
+from olympus.model.schema import Schema
+from olympus.model.text import printable
+from olympus.proofs.pem import MALFORMED
+from olympus.tokens.saml import PROTOCOL
+from olympus.tokens.xml_signature import Element, key_info
+
+SSO = "/saml/sso"
+POST_BINDING = "urn:oasis:names:tc:SAML:2.0:bindings:HTTP-POST"
+_REDIRECT_BINDING = "urn:oasis:names:tc:SAML:2.0:bindings:HTTP-Redirect"
+_MAX_ENTITY_ID = 1024
+
+_md = ElementMaker(namespace=METADATA, nsmap={"md": METADATA})
+
+
+def own(descriptor: Descriptor) -> bytes:
+    location = descriptor.issuer + SSO
+    entity = _md.EntityDescriptor(
+        _md.IDPSSODescriptor(
+            _md.KeyDescriptor(key_info(descriptor.certificate), use="signing"),
+            *map(_md.NameIDFormat, NAME_ID_FORMATS.values()),
+            *(_md.SingleSignOnService(Binding=each, Location=location) for each in (_REDIRECT_BINDING, POST_BINDING)),
+            protocolSupportEnumeration=PROTOCOL,
+        ),
+        entityID=descriptor.issuer,
+    )
+    return etree.tostring(entity, xml_declaration=True, encoding="UTF-8", pretty_print=True)
+
+
+def read_provider(
+    data: bytes,
+    schema: Schema,
+    name: str | None,
+    claims: Sequence[str],
+    name_id: NameId | None,
+    sign_response: bool | None,
+) -> Application:
+    """What the operator leaves open is taken from the metadata."""
+    found = list(reading.parse(data).iter(f"{{{METADATA}}}SPSSODescriptor"))
+    entity = found[0].getparent() if len(found) == 1 else None
+    if entity is None:
+        raise InvalidInput(f"expected the metadata of one service provider, and found {len(found)}")
+    role, entity_id = found[0], entity.get("entityID", "").strip()
+    if not 0 < len(entity_id) <= _MAX_ENTITY_ID or not entity_id.isprintable():
+        raise InvalidInput(f"entityID must be one line of 1 to {_MAX_ENTITY_ID} characters")
+    provider = ServiceProvider(
+        consumers=_consumers(role),
+        certificates=_certificates(role),
+        signs_requests=reading.flag(role, "AuthnRequestsSigned"),
+        # A provider that does not ask for a signed assertion may well look for the signature on the response.
+        sign_response=not reading.flag(role, "WantAssertionsSigned") if sign_response is None else sign_response,
+        name_id=name_id or _name_id(role),
+        claims=tuple(dict.fromkeys([_claim(schema, each) for each in claims] or _requested(role, schema))),
+    )
+    if provider.signs_requests and not provider.certificates:
+        raise InvalidInput("the metadata says AuthnRequestsSigned, but has no signing certificate")
+    return Application(client_id=entity_id, name=name or _name(entity, role, provider), saml=provider)
+
+
+def _consumers(role: Element) -> tuple[Consumer, ...]:
+    """The default comes first."""
+    listed = role.findall(f"md:AssertionConsumerService[@Binding='{POST_BINDING}']", NAMESPACES)
+    if not listed:
+        raise InvalidInput("the metadata has no AssertionConsumerService with the HTTP-POST binding")
+    listed.sort(key=lambda each: 1 if each.get("isDefault") is None else 0 if reading.flag(each, "isDefault") else 2)
+    consumers = [Consumer(url=each.get("Location", "").strip(), index=each.get("index", "").strip()) for each in listed]
+    for consumer in consumers:
+        if not redirects.is_web(redirects.check_redirect_uri(consumer.url)) or len(consumer.url) > _MAX_ENTITY_ID:
+            raise InvalidInput(f"an AssertionConsumerService needs an HTTP URL of at most {_MAX_ENTITY_ID} characters")
+    return tuple(consumers)
+
+
+def _certificates(role: Element) -> tuple[bytes, ...]:
+    keys = [each for each in role.iterfind("md:KeyDescriptor", NAMESPACES) if each.get("use", "signing") == "signing"]
+    try:
+        encoded = [base64.b64decode(text) for key in keys for text in reading.texts(key, ".//ds:X509Certificate")]
+        for der in encoded:
+            x509.load_der_x509_certificate(der).public_key()
+    except MALFORMED:
+        raise InvalidInput("a signing certificate in the metadata is damaged") from None
+    return tuple(encoded)
+
+
+def _name_id(role: Element) -> NameId:
+    """Persistent, unless the metadata lists only others."""
+    listed = reading.texts(role, "md:NameIDFormat")
+    kinds: tuple[NameId, ...] = get_args(NameId)
+    return next((kind for kind in kinds if NAME_ID_FORMATS[kind] in listed), "persistent")
+
+
+def _requested(role: Element, schema: Schema) -> list[str]:
+    names = (each.get("Name", "") for each in role.iterfind(".//md:RequestedAttribute", NAMESPACES))
+    return [spelling for name in names if (spelling := _spelling(schema, name))]
+
+
+def _claim(schema: Schema, name: str) -> str:
+    spelling = _spelling(schema, name)
+    if spelling is None:
+        raise InvalidInput(f"this vIdP has no attribute or named claim '{printable(name, 80)}'")
+    return spelling
+
+
+def _spelling(schema: Schema, name: str) -> str | None:
+    standard = next((claim for claim, names in OIDS.items() if name in names), "")
+    return schema.spelling(name) or schema.spelling(standard)
+
+
+def _name(entity: Element, role: Element, provider: ServiceProvider) -> str:
+    given = [*reading.texts(role, ".//{*}DisplayName"), *reading.texts(entity, ".//md:OrganizationDisplayName")]
+    return next((" ".join(name.split()) for name in given if name), redirects.host_of(provider.consumers[0].url))

@@ -1,0 +1,105 @@
+"""Checking what the pIdPs have signed against the pending request, and posting it."""
+
+import base64
+
+from lxml.etree import LxmlError
+
+from olympus.crypto.shared_rsa import is_signed
+from olympus.errors import InvalidInput, InvalidToken
+from olympus.gateway import pending
+from olympus.gateway.context import Gateway
+from olympus.gateway.messages import Delivery, Finish, Next, Signed, Signing
+from olympus.gateway.pending import Pending, SamlPending, SamlReturn
+from olympus.gateway.saml import reading
+from olympus.gateway.saml.reading import NAMESPACES
+from olympus.model import dates, routes
+from olympus.model.saml import CONTEXT_PREFIX, NAME_ID_FORMATS, SamlAsk, SignedAssertion
+from olympus.service.logs import audit
+from olympus.tokens import saml
+from olympus.tokens.xml_signature import Element, canonical, envelop, signing_input
+
+
+class SamlError(Exception):
+    """An error that the service provider is told of: a status code, a second-level code and a message."""
+
+
+def finish(gateway: Gateway, waiting: Pending, request: SamlPending, message: Finish) -> Next:
+    if message.refusal is not None:
+        pending.close(gateway, message.secret)
+        detail = "RequestDenied" if message.refusal == "access_denied" else "NoPassive"
+        return Next(delivery=refuse(gateway, request.back, SamlError("Responder", detail, message.refusal)))
+    if len(message.signed) != 1:
+        raise InvalidInput("a sign-in ends with one signed document")
+    [signed] = message.signed
+    element = _open(gateway, signed)
+    inner = element.find("saml:Assertion", NAMESPACES)
+    assertion = element if inner is None else inner
+    _check(gateway, request.ask, assertion)
+    issued_at, assertion_id = _time(assertion, ".", "IssueInstant"), assertion.get("ID", "")
+    pending.check_times(gateway, waiting, issued_at, _time(assertion, "saml:AuthnStatement", "AuthnInstant"))
+
+    if inner is None and request.sign_response:
+        first = SignedAssertion(id=assertion_id, time=issued_at, signature=signed.signature)
+        body = request.ask.model_dump(mode="json") | {"assertion": first.model_dump(mode="json")}
+        return Next(signing=Signing(route=routes.SAML.path, body=body))
+    pending.close(gateway, message.secret, assertion_id)
+    envelop(element, signed.signature, gateway.descriptor.certificate)
+    audit("saml.sign_in", client_id=waiting.client_id)
+    whole = _response(gateway, request.back, saml.status(), element) if inner is None else element
+    return Next(delivery=_post(request.back, whole))
+
+
+def refuse(gateway: Gateway, back: SamlReturn, error: SamlError) -> Delivery:
+    """Unsigned: the pIdPs sign only for a user who is signed in."""
+    return _post(back, _response(gateway, back, saml.status(*error.args)))
+
+
+def _open(gateway: Gateway, signed: Signed) -> Element:
+    element = reading.parse((signed.document or "").encode())
+    key = gateway.descriptor.signing_key.public_key
+    if "ID" not in element.attrib or not _is_canonical(element, signed.document):
+        raise InvalidToken("the document is not in the form that the pIdPs write")
+    if not is_signed(key, signing_input(element).encode(), signed.signature):
+        raise InvalidToken("the document is not signed by this vIdP")
+    return element
+
+
+def _is_canonical(element: Element, document: str | None) -> bool:
+    try:
+        return canonical(element) == document
+    except LxmlError:
+        return False
+
+
+def _check(gateway: Gateway, ask: SamlAsk, assertion: Element) -> None:
+    """The pIdPs wrote it, so it is well formed. But the page chose what to ask them for."""
+    confirmation = "saml:Subject/saml:SubjectConfirmation/saml:SubjectConfirmationData"
+    found_and_expected = (
+        (reading.texts(assertion, "saml:Issuer"), [gateway.issuer]),
+        ([each.text for each in assertion.iterfind(".//saml:Audience", NAMESPACES)], [ask.audience]),
+        (reading.texts(assertion, ".//saml:AuthnContextClassRef"), [CONTEXT_PREFIX + ask.context]),
+        (_values(assertion, confirmation, "Recipient"), [ask.consumer]),
+        (_values(assertion, confirmation, "InResponseTo"), [ask.in_response_to]),
+        (_values(assertion, "saml:Subject/saml:NameID", "Format"), [NAME_ID_FORMATS[ask.name_id]]),
+    )
+    unasked = set(_values(assertion, ".//saml:Attribute", "Name")) - set(map(saml.attribute_name, ask.claims))
+    if unasked or any(found != expected for found, expected in found_and_expected):
+        raise InvalidToken("the assertion was made for another request")
+
+
+def _values(element: Element, path: str, name: str) -> list[str]:
+    return [found.get(name, "") for found in element.iterfind(path, NAMESPACES)]
+
+
+def _time(element: Element, path: str, name: str) -> int:
+    return dates.to_millis(_values(element, path, name)[0]) // 1000
+
+
+def _response(gateway: Gateway, back: SamlReturn, *contents: Element) -> Element:
+    response_id = f"_{gateway.random(16).hex()}"
+    return saml.response(gateway.issuer, response_id, gateway.now(), back.consumer, back.in_response_to, *contents)
+
+
+def _post(back: SamlReturn, response: Element) -> Delivery:
+    fields = {"SAMLResponse": base64.b64encode(canonical(response).encode()).decode()}
+    return Delivery(url=back.consumer, fields=fields | ({"RelayState": back.relay_state} if back.relay_state else {}))

@@ -1,0 +1,70 @@
+"""What a pIdP is told of a SAML request, and the names that SAML gives to things."""
+
+import re
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field
+
+from olympus.model.operation import Names
+from olympus.model.record import Bytes, Bytes16, Record, Time
+
+NameId = Literal["persistent", "transient", "emailAddress"]
+AuthnContext = Literal["PasswordProtectedTransport", "Password", "unspecified"]
+
+NAME_ID_FORMATS: dict[NameId, str] = {
+    "persistent": "urn:oasis:names:tc:SAML:2.0:nameid-format:persistent",
+    "transient": "urn:oasis:names:tc:SAML:2.0:nameid-format:transient",
+    "emailAddress": "urn:oasis:names:tc:SAML:1.1:nameid-format:emailAddress",
+}
+CONTEXT_PREFIX = "urn:oasis:names:tc:SAML:2.0:ac:classes:"
+
+# The LDAP attribute types of RFC 4519, RFC 4524, RFC 2798 and eduPerson that mean the same as a standard claim.
+OIDS = {
+    "name": ("urn:oid:2.16.840.1.113730.3.1.241", "displayName"),
+    "given_name": ("urn:oid:2.5.4.42", "givenName"),
+    "family_name": ("urn:oid:2.5.4.4", "sn"),
+    "nickname": ("urn:oid:1.3.6.1.4.1.5923.1.1.1.2", "eduPersonNickname"),
+    "email": ("urn:oid:0.9.2342.19200300.100.1.3", "mail"),
+    "phone_number": ("urn:oid:2.5.4.20", "telephoneNumber"),
+    "address": ("urn:oid:2.5.4.16", "postalAddress"),
+    "locale": ("urn:oid:2.16.840.1.113730.3.1.39", "preferredLanguage"),
+}
+
+_NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def fits_xml(text: str) -> bool:
+    return _NOT_IN_XML.search(text) is None
+
+
+def _xml_text(text: str) -> str:
+    if not fits_xml(text):
+        raise ValueError("has a character that XML cannot carry")
+    return text
+
+
+Text = Annotated[str, Field(min_length=1, max_length=1024), AfterValidator(_xml_text)]
+XmlId = Annotated[str, Field(pattern=r"^[A-Za-z0-9_.:-]{1,256}$")]
+
+
+class SamlAsk(Record):
+    audience: Text = Field(description="The service provider's entity id")
+    consumer: Text = Field(description="The URL to which the response is posted")
+    in_response_to: XmlId
+    name_id: NameId
+    context: AuthnContext
+    claims: Names
+
+
+class SignedAssertion(Record):
+    """Enough for a pIdP to build an assertion again, and to see that all pIdPs have signed it."""
+
+    id: XmlId
+    time: Time
+    signature: Bytes = Field(max_length=512)
+
+
+class SamlRequest(SamlAsk):
+    time: Time
+    nonce: Bytes16
+    assertion: SignedAssertion | None = Field(default=None, description="If given, the response around it is signed")

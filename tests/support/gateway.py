@@ -1,0 +1,76 @@
+"""The gateway in front of a simulated vIdP, and a stand-in for its page that takes the same steps in Python."""
+
+import json
+import re
+import secrets
+
+from starlette.testclient import TestClient
+
+from olympus import SoftwareClientCryptoModule
+from olympus.client import operations
+from olympus.client.factors import password_attempt
+from olympus.client.session import Session, start
+from olympus.crypto.shared_rsa import combine
+from olympus.gateway.context import Gateway
+from olympus.gateway.http.app import gateway_app
+from olympus.model import routes
+from olympus.model.operation import Allow
+from olympus.model.record import to_base64
+from olympus.model.urls import origin
+from olympus.service.config import AddressLimits
+from olympus.service.store import Store
+from tests.support.simulator import MemoryStorage
+
+_ROUTES = {route.path: route for route in (routes.OIDC, routes.SAML)}
+
+
+def page_data(response):
+    return json.loads(re.search(r'<script type="application/json" id="page">(.*?)</script>', response.text)[1])
+
+
+def open_session(connection, username, password):
+    crypto = SoftwareClientCryptoModule()
+    challenged = start(connection, username, password_attempt(connection.descriptor, crypto, password.encode()))
+    return Session(connection, username, crypto.generate_key(), challenged, None, secrets.token_bytes)
+
+
+def sign(session, signing):
+    """What the page hands in for `signing`."""
+    route, connection = _ROUTES[signing["route"]], session.connection
+    request = route.request.of({**signing["body"], "time": connection.now(), "nonce": secrets.token_bytes(16)})
+    key, signed = connection.descriptor.signing_key.public_key, []
+    for shares in zip(*(answer.shares for answer in session.call(route, request)), strict=True):
+        signature = combine(key, shares[0].message.encode(), [share.part for share in shares])
+        signed.append({"message": shares[0].message, "signature": to_base64(signature), "document": shares[0].document})
+    return signed
+
+
+def hand_in(http, issuer, ask, **fields):
+    return http.post(
+        f"{issuer}/v1/finish", json={"secret": ask["secret"], **fields}, headers={"origin": origin(issuer)}
+    )
+
+
+def allow(http, session, ask):
+    """Consent, have the pIdPs sign, and hand in. Returns the delivery."""
+    change = Allow.of({key: ask[key] for key in ("client_id", "name", "claims", "grant") if key in ask})
+    operations.perform(session, session.view().version, change)
+    step, issuer = ask, session.connection.descriptor.issuer
+    while "signing" in step:
+        response = hand_in(http, issuer, ask, username=session.username, signed=sign(session, step["signing"]))
+        assert response.status_code == 200, response.text
+        step = response.json()
+    return step["delivery"]
+
+
+class Front:
+    """`http` talks to the gateway of `vidp` with no socket, and follows no redirect."""
+
+    def __init__(self, vidp, limits=None):
+        self.vidp, self.issuer = vidp, vidp.descriptor.issuer
+        self.store = Store(MemoryStorage(), vidp.clock)
+        self.gateway = Gateway(vidp.client()._connection, self.store, limits or AddressLimits(), secrets.token_bytes)
+        self.http = TestClient(gateway_app(self.gateway), self.issuer, follow_redirects=False)
+
+    def session(self, username, password):
+        return open_session(self.vidp.client()._connection, username, password)
