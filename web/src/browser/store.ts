@@ -1,0 +1,99 @@
+/** What outlives a page: the session and the device tokens in IndexedDB, and a cookie that says a session is there. */
+
+import { toBase64 } from "../protocol/bytes.ts";
+import { digest } from "../protocol/framing.ts";
+import type { Store } from "../protocol/keeper.ts";
+import { type DeviceTokens, expiry, type SessionState } from "../protocol/session.ts";
+
+const VERSION = 1;
+const TABLE = "records";
+const SESSION = "session";
+
+export class BrowserStore implements Store {
+  readonly #name: string;
+  readonly #base: string;
+  readonly #database?: IDBDatabase;
+  readonly #memory = new Map<string, unknown>();
+
+  /** A browser that blocks storage can still sign in. It forgets the session with the page. */
+  static async open(vidpId: string, base: string): Promise<BrowserStore> {
+    const name = `olympus/${vidpId}`;
+    const store = new BrowserStore(name, base, await openDatabase(name).catch(() => undefined));
+    if (!(await store.session())) store.#setCookie(0);
+    return store;
+  }
+
+  private constructor(name: string, base: string, database?: IDBDatabase) {
+    this.#name = name;
+    this.#base = base;
+    this.#database = database;
+  }
+
+  session(): Promise<SessionState | undefined> {
+    return this.#get(SESSION);
+  }
+
+  async keep(state: SessionState, now: number): Promise<void> {
+    await this.#set(SESSION, state);
+    if (this.#database) this.#setCookie(expiry(state) - now);
+  }
+
+  async forget(): Promise<void> {
+    await this.#set(SESSION, undefined);
+    this.#setCookie(0);
+  }
+
+  async devices(username: string): Promise<DeviceTokens> {
+    return (await this.#get<DeviceTokens>(devicesKey(username))) ?? [];
+  }
+
+  keepDevices(username: string, tokens: DeviceTokens): Promise<void> {
+    return this.#set(devicesKey(username), tokens.length ? tokens : undefined);
+  }
+
+  async exclusively<T>(work: () => Promise<T>): Promise<T> {
+    return this.#database ? await navigator.locks.request(this.#name, work) : work();
+  }
+
+  async #get<T>(key: string): Promise<T | undefined> {
+    if (!this.#database) return this.#memory.get(key) as T | undefined;
+    return settled(this.#database.transaction(TABLE).objectStore(TABLE).get(key));
+  }
+
+  async #set(key: string, value: unknown): Promise<void> {
+    if (!this.#database) return void this.#memory.set(key, value);
+    const transaction = this.#database.transaction(TABLE, "readwrite");
+    if (value === undefined) transaction.objectStore(TABLE).delete(key);
+    else transaction.objectStore(TABLE).put(value, key);
+    await new Promise((resolve, reject) => {
+      transaction.oncomplete = resolve;
+      transaction.onabort = () => reject(transaction.error);
+    });
+  }
+
+  #setCookie(seconds: number): void {
+    const secure = location.protocol === "https:" ? "; Secure" : "";
+    // biome-ignore lint/suspicious/noDocumentCookie: the Cookie Store API is newer than the browsers supported.
+    document.cookie = `olympus_session=1; Path=${this.#base || "/"}; Max-Age=${seconds}; SameSite=Lax${secure}`;
+  }
+}
+
+/** Hashed, so that a shared computer holds no plain list of who has used it. */
+function devicesKey(username: string): string {
+  return `devices/${toBase64(digest("browser-devices", username))}`;
+}
+
+async function openDatabase(name: string): Promise<IDBDatabase> {
+  const request = indexedDB.open(name, VERSION);
+  request.onupgradeneeded = () => request.result.createObjectStore(TABLE);
+  const database = await settled(request);
+  database.onversionchange = () => database.close();
+  return database;
+}
+
+function settled<T>(request: IDBRequest<T>): Promise<T> {
+  return new Promise((resolve, reject) => {
+    request.onsuccess = () => resolve(request.result);
+    request.onerror = () => reject(request.error);
+  });
+}

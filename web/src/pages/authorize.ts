@@ -1,0 +1,122 @@
+/** An application's request, from the stored session or the password to the way back. */
+
+import { deliver, finish, type Refusal, Rejected } from "../browser/gateway.ts";
+import type { Ask, Delivery } from "../browser/page.ts";
+import type { Account } from "../protocol/client.ts";
+import { hasCode, OlympusError } from "../protocol/errors.ts";
+import { h, quoted } from "../ui/dom.ts";
+import { explain } from "../ui/explain.ts";
+import { ask } from "../ui/form.ts";
+import { emblem, monogram } from "../ui/frame.ts";
+import { allow, askConsent, needsConsent } from "./consent.ts";
+import type { Context } from "./context.ts";
+import { enter, type Visit } from "./entrance.ts";
+import { offerRetry, showWaiting } from "./states.ts";
+
+const MAX_ROUNDS = 4;
+
+type Ending = Delivery | Refusal;
+
+export async function authorize(context: Context, request: Ask): Promise<void> {
+  const ending = await (request.prompt.includes("none") ? silently : interactively)(context, request);
+  if (typeof ending !== "string") return deliver(ending);
+  const next = await finish(context.base, { secret: request.secret, refusal: ending });
+  if (!("delivery" in next)) throw new OlympusError("protocol_error", "the gateway did not accept the refusal");
+  deliver(next.delivery);
+}
+
+async function silently(context: Context, request: Ask): Promise<Ending> {
+  try {
+    const account = await storedAccount(context, request);
+    if (!account) return "login_required";
+    if (needsConsent(account, request)) return "consent_required";
+    if (request.grant) await allow(context, request, account);
+    return await collect(context, request, account);
+  } catch (error) {
+    return hasCode(error, "policy_not_satisfied") ? "access_denied" : "login_required";
+  }
+}
+
+async function interactively(context: Context, request: Ask): Promise<Ending> {
+  const visit: Visit = {
+    purpose: ["to continue to ", h("strong", {}, quoted(request.name))],
+    username: request.login_hint,
+    isNew: request.prompt.includes("create"),
+    canCancel: true,
+  };
+  let mayResume = !visit.isNew;
+  let account: Account | undefined;
+  for (;;) {
+    try {
+      if (mayResume) account = await resume(context, request);
+      mayResume = false;
+      account ??= await enter(context, visit);
+      if (!account) return "access_denied";
+      const ending = await proceed(context, request, account);
+      if (ending) return ending;
+      account = undefined;
+      Object.assign(visit, { username: undefined, isNew: false, problem: undefined });
+    } catch (error) {
+      if (error instanceof Rejected) throw error;
+      if (hasCode(error, "policy_not_satisfied")) return explainRefusal(request, error);
+      if (hasCode(error, "session_expired")) {
+        Object.assign(visit, { username: account?.username, isNew: false, problem: explain(error) });
+        account = undefined;
+      } else if (!(await offerRetry(error, "Cancel"))) {
+        return "access_denied";
+      }
+    }
+  }
+}
+
+/** Resolves with nothing if the user would rather use another account. */
+async function proceed(context: Context, request: Ask, account: Account): Promise<Ending | undefined> {
+  if (needsConsent(account, request)) {
+    const decision = await askConsent(context, request, account);
+    if (decision !== "allowed") return decision === "denied" ? "access_denied" : undefined;
+  } else if (request.grant) {
+    await allow(context, request, account);
+  }
+  showWaiting("Signing you in");
+  return collect(context, request, account);
+}
+
+async function resume(context: Context, request: Ask): Promise<Account | undefined> {
+  if (await context.store.session()) showWaiting("Signing you in");
+  const account = await storedAccount(context, request);
+  if (!account || !request.prompt.includes("select_account")) return account;
+  return ask<Account | undefined>({
+    title: "Choose an account",
+    emblem: monogram(account.username),
+    lead: ["to continue to ", h("strong", {}, quoted(request.name))],
+    submit: { label: `Continue as ${account.username}`, run: () => account },
+    links: [{ label: "Use another account", run: () => undefined }],
+  });
+}
+
+async function storedAccount({ client }: Context, { prompt, max_age }: Ask): Promise<Account | undefined> {
+  const account = prompt.includes("login") ? undefined : await client.current();
+  const isStale = account && max_age !== undefined && client.connection.now() - account.authTime >= max_age;
+  return isStale || (account && max_age === 0) ? undefined : account;
+}
+
+/** `request.signing` moves on with the gateway, so that another try takes up the round that failed. */
+async function collect({ base, client }: Context, request: Ask, { username }: Account): Promise<Delivery> {
+  for (let round = 0; round < MAX_ROUNDS; round++) {
+    const signed = await client.sign(username, request.signing);
+    const next = await finish(base, { secret: request.secret, username, signed });
+    if ("delivery" in next) return next.delivery;
+    request.signing = next.signing;
+  }
+  throw new Rejected("protocol_error", `the gateway asked for more than ${MAX_ROUNDS} rounds of signatures`);
+}
+
+function explainRefusal({ name }: Ask, error: OlympusError): Promise<Refusal> {
+  return ask<Refusal>({
+    title: "Your account lacks something",
+    emblem: emblem("alert", "bad"),
+    lead: [quoted(name), " needs more than your account can show."],
+    problem: explain(error),
+    submit: { label: "Go back", run: () => "access_denied" },
+  });
+}

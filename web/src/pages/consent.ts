@@ -1,0 +1,118 @@
+/** Says what an application would learn, and records the user's yes. */
+
+import type { Ask } from "../browser/page.ts";
+import type { Account } from "../protocol/client.ts";
+import type { Definition, NamedClaim } from "../protocol/descriptor.ts";
+import { type AttributeField, attributeField, display, isSelfAssertable, selfAssert } from "../ui/attributes.ts";
+import { type Child, h, quoted } from "../ui/dom.ts";
+import { ask } from "../ui/form.ts";
+import { monogram } from "../ui/frame.ts";
+import { row, rows, section } from "../ui/rows.ts";
+import type { Context } from "./context.ts";
+
+// More empty fields than this are folded away, so that the buttons stay in sight.
+const MOST_OPEN_FIELDS = 2;
+
+type Decision = "allowed" | "denied" | "other_account";
+
+export function needsConsent({ applications }: Account, { client_id, claims, grant, prompt }: Ask): boolean {
+  const allowed = applications.get(client_id);
+  if (!allowed || prompt.includes("consent")) return true;
+  return claims.some((claim) => !allowed.claims.includes(claim)) || (grant !== undefined && !allowed.offline);
+}
+
+export function allow({ client }: Context, { client_id, name, claims, grant }: Ask, account: Account): Promise<void> {
+  return client.change(account, { kind: "allow", client_id, name, claims, grant });
+}
+
+export function askConsent(context: Context, request: Ask, account: Account): Promise<Decision> {
+  const { attrDefinitions, namedClaims = [] } = context.vidp.attributes;
+  const revealed = attrDefinitions.filter(({ id }) => request.claims.includes(id));
+  const proved = namedClaims.filter(({ name }) => request.claims.includes(name));
+  const isMissing = ({ id }: Definition) => !account.attributes.has(id);
+  // The user's own word never makes an attribute verified, so it is not asked for on that account.
+  const isForProof = ({ id }: Definition) => proved.some(({ attribute, verified }) => attribute === id && !verified);
+  const fields = attrDefinitions
+    .filter((each) => isMissing(each) && isSelfAssertable(each) && (revealed.includes(each) || isForProof(each)))
+    .map((each) => attributeField(each));
+  const forProof = fields.filter(({ definition }) => isForProof(definition) && !revealed.includes(definition));
+  const forSharing = fields.filter((each) => !forProof.includes(each));
+
+  const provedRow = ({ name, attribute, description, verified }: NamedClaim) => {
+    const source = attrDefinitions.find(({ id }) => id === attribute);
+    const what = source?.shortName ?? attribute;
+    const isPrivate = source && !revealed.includes(source);
+    const lacks = source && isMissing(source) && (verified || !isSelfAssertable(source));
+    const detail = lacks
+      ? ` Your account has no ${lower(what)} yet.`
+      : isPrivate
+        ? ` Your ${lower(what)} stays private.`
+        : "";
+    return row(description ?? name, `Only yes or no.${detail}`);
+  };
+
+  return ask<Decision>({
+    title: `Continue to ${request.name}?`,
+    headline: ["Continue to ", quoted(request.name), "?"],
+    emblem: monogram(request.name),
+    lead: [request.host && `${request.host} · `, "as ", h("strong", {}, quoted(account.username))],
+    body: [
+      section("eye", "It will see", revealedRows(revealed, account), missing(revealed.filter(isMissing), forSharing)),
+      proved.length > 0 &&
+        section(
+          "shield",
+          "It will only get proof of",
+          rows(proved.map(provedRow)),
+          ...forProof.map(({ element }) => element),
+          forProof.length > 0 &&
+            h("p", { class: "hint" }, "Optional. Saved in your account, and not shown to this application."),
+        ),
+      request.grant &&
+        section(
+          "clock",
+          "It will keep access",
+          rows([row("Also while you are away", "Until you revoke it on your account page.")]),
+        ),
+    ],
+    needsSession: true,
+    decline: { label: "Deny", run: () => "denied" },
+    submit: {
+      label: "Allow",
+      async run() {
+        const added = selfAssert(fields);
+        if (added) await context.client.change(account, added);
+        await allow(context, request, added ? await context.client.account(account.username) : account);
+        return "allowed" as const;
+      },
+    },
+    links: [{ label: "Use another account", run: () => "other_account" }],
+  });
+}
+
+function revealedRows(revealed: Definition[], { attributes }: Account): Child {
+  const held = revealed.flatMap((definition) => {
+    const value = attributes.get(definition.id)?.value;
+    return value === undefined ? [] : row(definition.shortName, quoted(display(definition, value)));
+  });
+  return rows([...held, row("An identifier for you", "Made for this application alone. It is not your username.")]);
+}
+
+/** Consent also covers a value that is added later, so what the account lacks is named too. */
+function missing(lacking: Definition[], fields: AttributeField[]): Child {
+  if (!lacking.length) return undefined;
+  const names = new Intl.ListFormat("en").format(lacking.map(({ shortName }) => lower(shortName)));
+  const remark = h(
+    "p",
+    { class: "hint" },
+    `Optional. It also sees your ${names}, if you add ${lacking.length > 1 ? "them" : "one"} now or later.`,
+  );
+  const inputs = fields.map(({ element }) => element);
+  if (fields.length <= MOST_OPEN_FIELDS) return h("div", { class: "stack" }, ...inputs, remark);
+  const folded = h("details", {}, h("summary", {}, "Add details"), h("div", { class: "stack" }, ...inputs));
+  return h("div", { class: "stack" }, remark, folded);
+}
+
+/** For the middle of a sentence. An abbreviation keeps its capitals. */
+function lower(label: string): string {
+  return label.replace(/^\p{Lu}(?=\p{Ll})/u, (letter) => letter.toLowerCase());
+}

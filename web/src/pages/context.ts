@@ -1,0 +1,13 @@
+import type { Client } from "../protocol/client.ts";
+import type { Descriptor } from "../protocol/descriptor.ts";
+import type { Store } from "../protocol/keeper.ts";
+
+/** What every page works with. */
+export interface Context {
+  base: string;
+  vidp: Descriptor;
+  client: Client;
+  store: Store;
+  /** Starts the worker, ahead of a password. */
+  warmUp(): void;
+}

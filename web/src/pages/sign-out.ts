@@ -1,0 +1,29 @@
+import type { SignOut } from "../browser/page.ts";
+import { h, quoted } from "../ui/dom.ts";
+import { ask } from "../ui/form.ts";
+import { emblem, show } from "../ui/frame.ts";
+import type { Context } from "./context.ts";
+
+/** Any site can link here, so only one that names a subject of this session ends it unasked. */
+export async function signOut({ base, client, store }: Context, { subject, then }: SignOut): Promise<void> {
+  const session = await store.session();
+  const isWanted =
+    !session || (subject !== undefined && session.subjects.includes(subject)) || (await confirm(session.username));
+  if (isWanted) await client.signOut();
+  if (then) return location.replace(then);
+  const heading = isWanted
+    ? { title: "You are signed out", lead: ["An application may keep you signed in until you sign out there too."] }
+    : { title: "You are still signed in" };
+  const onward = h("div", { class: "links" }, h("a", { href: `${base}/account` }, "Go to your account"));
+  show({ ...heading, emblem: emblem("check", "good") }, [onward]);
+}
+
+function confirm(username: string): Promise<boolean> {
+  return ask({
+    title: "Sign out?",
+    emblem: emblem("leave"),
+    lead: ["This browser is signed in as ", h("strong", {}, quoted(username)), "."],
+    decline: { label: "Stay", run: () => false },
+    submit: { label: "Sign out", run: () => true },
+  });
+}

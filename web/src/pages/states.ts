@@ -1,0 +1,26 @@
+/** Screens that ask for nothing, or only whether to try again. */
+
+import { h } from "../ui/dom.ts";
+import { explain, sentence } from "../ui/explain.ts";
+import { ask, type Choice } from "../ui/form.ts";
+import { emblem, show } from "../ui/frame.ts";
+
+export function showWaiting(title: string): void {
+  show({ title, emblem: h("span", { class: "emblem accent busy" }) }, []);
+}
+
+export function showFailure(title: string, detail: string): void {
+  show({ title, emblem: emblem("alert", "bad") }, [h("p", { class: "centred", role: "alert" }, sentence(detail))]);
+}
+
+/** Resolves with true to try again, and with false for the way out named `leave`. */
+export function offerRetry(error: unknown, leave?: string): Promise<boolean> {
+  const out: Choice<boolean> | undefined = leave ? { label: leave, run: () => false } : undefined;
+  return ask({
+    title: "That did not work",
+    emblem: emblem("alert", "bad"),
+    problem: explain(error),
+    submit: { label: "Try again", run: () => true },
+    links: [out],
+  });
+}

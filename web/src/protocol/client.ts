@@ -1,0 +1,187 @@
+/** The account calls that the pages make. */
+
+import { type Bytes, NO_BYTES, randomBytes } from "./bytes.ts";
+import { combineAll, type Signed, subjectOf } from "./combining.ts";
+import type { Connection } from "./connection.ts";
+import { hasCode } from "./errors.ts";
+import { passwordAttempt, recoveryKeys, sealSecret, unsealSecret } from "./factors.ts";
+import { Keeper, type SignIn, type Store } from "./keeper.ts";
+import type { Maths } from "./maths.ts";
+import { type AccountView, REQUEST_MFA, shares } from "./messages.ts";
+import { encodeNewPassword, encodePassword, normalizeUsername } from "./names.ts";
+import { type Change, newPassword, type PlainChange, perform, type RecoveryRecord, register } from "./operations.ts";
+import { formatRecoveryKey, parseRecoveryKey, RECOVERY_KEY_SIZE } from "./recovery-key.ts";
+import { retrying } from "./retrying.ts";
+import type { Session } from "./session.ts";
+
+export const TOTP = "TOTP";
+
+/** As typed. */
+export interface Credentials {
+  username: string;
+  password: string;
+  code?: string;
+}
+
+export interface Account extends AccountView {
+  username: string;
+  authTime: number;
+}
+
+/** A request for signatures, as the gateway words it. */
+export interface Signing {
+  route: string;
+  body: object;
+}
+
+export class Client {
+  readonly connection: Connection;
+  readonly #maths: Maths;
+  readonly #store: Store;
+  readonly #keeper: Keeper;
+
+  constructor(connection: Connection, maths: Maths, store: Store) {
+    this.connection = connection;
+    this.#maths = maths;
+    this.#store = store;
+    this.#keeper = new Keeper(connection, store);
+  }
+
+  /** The account of the kept session, if there is one and the pIdPs still honour it. */
+  async current(): Promise<Account | undefined> {
+    const kept = await this.#store.session();
+    if (!kept) return undefined;
+    await this.connection.statuses();
+    try {
+      return await this.account(kept.username);
+    } catch (error) {
+      if (hasCode(error, "session_expired")) return undefined;
+      throw error;
+    }
+  }
+
+  account(username: string): Promise<Account> {
+    return this.#keeper.resume(username, read);
+  }
+
+  async signIn(credentials: Credentials): Promise<Account> {
+    return this.#keeper.open(this.#withPassword(credentials), read);
+  }
+
+  signOut(): Promise<void> {
+    return this.#keeper.end();
+  }
+
+  /** Returns the recovery key. */
+  async create(credentials: Credentials): Promise<string> {
+    const [username, encoded] = [normalizeUsername(credentials.username), encodeNewPassword(credentials.password)];
+    const secret = this.connection.descriptor.mode === "pesto" ? randomBytes(32) : undefined;
+    return this.#withNewRecovery(secret, (recovery) =>
+      retrying(this.connection, async () => {
+        const password = await newPassword(this.connection, this.#maths, username, encoded, secret);
+        const holder_key = secret && (await this.#maths.holderKey(secret));
+        const change: Change = { kind: "create", password: password.record, recovery, holder_key };
+        await register(this.connection, username, change, password);
+      }),
+    );
+  }
+
+  /** Sets the password, removes the authenticators and ends every session. Returns the new recovery key. */
+  async recover(credentials: Credentials, recoveryKey: string): Promise<string> {
+    const username = normalizeUsername(credentials.username);
+    const keys = await recoveryKeys(this.connection.vidpId, parseRecoveryKey(recoveryKey));
+    const encoded = encodeNewPassword(credentials.password);
+    const signIn: SignIn = { username, attempt: async () => ({ factor: "recovery", finish: async () => keys }) };
+    return this.#keeper.open(signIn, async (session) => {
+      const view = await session.view();
+      const secret = await unsealSecret(keys, view.sealed_secret);
+      const password = await newPassword(this.connection, this.#maths, username, encoded, secret);
+      return this.#withNewRecovery(secret, (recovery) =>
+        perform(session, view.version, { kind: "recover", password: password.record, recovery }, { keys, password }),
+      );
+    });
+  }
+
+  /** `known` saves a round trip. If its version is out of date, the pIdPs refuse and the account is read again. */
+  change(known: Pick<Account, "username" | "version">, change: PlainChange): Promise<void> {
+    const versions = [known.version];
+    return this.#keeper.resume(known.username, async (session) =>
+      perform(session, versions.pop() ?? (await session.view()).version, change),
+    );
+  }
+
+  sign(username: string, { route, body }: Signing): Promise<Signed[]> {
+    return this.#keeper.resume(username, async (session) => {
+      const request = { ...body, time: this.connection.now(), nonce: randomBytes(16) };
+      const signed = await combineAll(this.connection, await session.call({ path: route, result: shares }, request));
+      session.state.subjects = [...new Set([...session.state.subjects, ...signed.flatMap((s) => subjectOf(s) ?? [])])];
+      return signed;
+    });
+  }
+
+  requestMfa(username: string): Promise<{ secret: string; uri: string }> {
+    return this.#keeper.resume(username, async (session) =>
+      this.connection.agreed(await session.call(REQUEST_MFA, { type: TOTP, nonce: randomBytes(16) }), "the MFA secret"),
+    );
+  }
+
+  confirmMfa(credentials: Credentials, confirmation: string): Promise<void> {
+    return this.#approve(credentials, { kind: "confirm_mfa", type: TOTP }, confirmation);
+  }
+
+  removeMfa(credentials: Credentials): Promise<void> {
+    return this.#approve(credentials, { kind: "remove_mfa", type: TOTP });
+  }
+
+  async deleteAccount(credentials: Credentials): Promise<void> {
+    await this.#approve(credentials, { kind: "delete" });
+    await this.#store.forget();
+    await this.#store.keepDevices(normalizeUsername(credentials.username), []);
+  }
+
+  async changePassword(credentials: Credentials, typed: string): Promise<void> {
+    const encoded = encodeNewPassword(typed);
+    const signIn = { ...this.#withPassword(credentials), keepsKey: true };
+    await this.#keeper.open(signIn, async (session, keys) => {
+      const view = await session.view();
+      const secret = await unsealSecret(keys, view.sealed_secret);
+      const password = await newPassword(this.connection, this.#maths, signIn.username, encoded, secret);
+      const change: Change = { kind: "change_password", password: password.record };
+      await perform(session, view.version, change, { keys, code: signIn.code, password });
+    });
+  }
+
+  async #approve(credentials: Credentials, change: Change, confirmation?: string): Promise<void> {
+    const signIn = { ...this.#withPassword(credentials), keepsKey: true };
+    await this.#keeper.open(signIn, async (session, keys) =>
+      perform(session, (await session.view()).version, change, { keys, code: signIn.code, confirmation }),
+    );
+  }
+
+  #withPassword({ username, password, code }: Credentials): SignIn {
+    const [name, encoded] = [normalizeUsername(username), encodePassword(password)];
+    return {
+      username: name,
+      attempt: () => passwordAttempt(this.connection.descriptor, this.#maths, encoded),
+      code: code?.trim() ? { type: TOTP, token: code } : undefined,
+    };
+  }
+
+  /** If the outcome of `set` is unknown, the error carries the key: the change may take effect after all. */
+  async #withNewRecovery(secret: Bytes | undefined, set: (recovery: RecoveryRecord) => Promise<void>): Promise<string> {
+    const key = randomBytes(RECOVERY_KEY_SIZE);
+    const keys = await recoveryKeys(this.connection.vidpId, key);
+    try {
+      await set({ public_key: await keys.public(NO_BYTES), sealed_secret: await sealSecret(keys, secret) });
+    } catch (error) {
+      if (hasCode(error, "outcome_unknown")) error.recoveryKey = formatRecoveryKey(key);
+      throw error;
+    }
+    return formatRecoveryKey(key);
+  }
+}
+
+async function read(session: Session): Promise<Account> {
+  const view = await session.view();
+  return { ...view, username: session.state.username, authTime: session.state.authTime };
+}

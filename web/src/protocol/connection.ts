@@ -1,0 +1,153 @@
+/** Asking all pIdPs at once, and making one result or one error of their answers. */
+
+import { type Bytes, fromBase64, utf8 } from "./bytes.ts";
+import type { Descriptor } from "./descriptor.ts";
+import { OlympusError, OutOfStep } from "./errors.ts";
+import {
+  answer,
+  type Problem,
+  problem,
+  type Route,
+  STATUS_PATH,
+  type Status,
+  status,
+  type Ticket,
+} from "./messages.ts";
+import { dump } from "./shapes.ts";
+import { Recipient } from "./statements.ts";
+import { exchange } from "./transport.ts";
+
+const MAX_BODY_BYTES = 256 * 1024;
+const MAX_DETAIL_LENGTH = 600;
+const TIMEOUT_SECONDS = 8;
+
+/** One pIdP's answer: either `result` or `error` is set. */
+export interface Reply<R> {
+  result?: R;
+  error?: OlympusError;
+  problem?: Problem;
+  epoch?: number;
+  ticket?: Ticket;
+}
+
+export type Contact = "asking" | "answered" | "down";
+export type Watcher = (index: number, contact: Contact) => void;
+
+export class Connection {
+  readonly descriptor: Descriptor;
+  readonly vidpId: Bytes;
+  readonly recipients: Recipient[];
+  readonly #watch: Watcher;
+  #offset = 0;
+
+  constructor(descriptor: Descriptor, watch: Watcher = () => {}) {
+    this.descriptor = descriptor;
+    this.vidpId = fromBase64(descriptor.id);
+    this.recipients = descriptor.pidps.map((_, place) => new Recipient(this.vidpId, place + 1));
+    this.#watch = watch;
+  }
+
+  /** The pIdPs' time, so that a wrong local clock does no harm. */
+  now(): number {
+    return Math.max(0, Math.floor(Date.now() / 1000 + this.#offset));
+  }
+
+  setTime(times: number[]): void {
+    const middle = times.toSorted((a, b) => a - b).slice((times.length - 1) >> 1, (times.length >> 1) + 1);
+    this.#offset = middle.reduce((sum, time) => sum + time) / middle.length - Date.now() / 1000;
+  }
+
+  /** Every request is made before any is sent, so that a fault here reaches no pIdP. */
+  async ask<R>(
+    route: Route<R>,
+    requestFor: (to: Recipient) => object | Promise<object>,
+    seconds = TIMEOUT_SECONDS,
+  ): Promise<Reply<R>[]> {
+    const bodies = await Promise.all(this.recipients.map(async (to) => dump({ v: 1, ...(await requestFor(to)) })));
+    if (bodies.some((body) => utf8(body).length > MAX_BODY_BYTES)) {
+      throw new OlympusError("limit_exceeded", `the request is larger than the limit of ${MAX_BODY_BYTES / 1024} KiB`);
+    }
+    const read = (value: unknown) => {
+      const { epoch, ticket, result } = answer(value);
+      return { epoch, ticket, result: route.result(result) };
+    };
+    return Promise.all(this.recipients.map((to) => this.#send(to, route.path, to.own(bodies), seconds, read)));
+  }
+
+  /** Also sets the time. */
+  async statuses(): Promise<Status[]> {
+    const read = (value: unknown) => ({ result: status(value) });
+    const asked = this.recipients.map((to) => this.#send(to, STATUS_PATH, undefined, TIMEOUT_SECONDS, read));
+    const statuses = this.results(await Promise.all(asked));
+    this.setTime(statuses.map(({ time }) => time));
+    return statuses;
+  }
+
+  /** The value that every pIdP gave. Otherwise the error names the camps. */
+  agreed<T>(values: T[], what: string): T {
+    const camps = new Map<string, string[]>();
+    for (const to of this.recipients) {
+      const key = dump([values[to.index - 1]]);
+      camps.set(key, [...(camps.get(key) ?? []), to.own(this.descriptor.pidps).url]);
+    }
+    if (camps.size > 1) {
+      const named = [...camps.values()].map((urls) => urls.join(", "));
+      throw new OutOfStep(`the pIdPs disagree on ${what}: ${named.join(" against ")}`);
+    }
+    return values[0] as T;
+  }
+
+  /** Every pIdP's result, all from one epoch; or the error that matters most. */
+  results<R>(replies: Reply<R>[]): R[] {
+    const error = worstError(replies);
+    if (error) throw error;
+    const epochs = replies.map(({ epoch }) => epoch);
+    this.agreed(epochs, "the epoch");
+    return replies.map(({ result }) => result as R);
+  }
+
+  async #send<R>(
+    to: Recipient,
+    path: string,
+    body: string | undefined,
+    seconds: number,
+    read: (value: unknown) => Reply<R>,
+  ): Promise<Reply<R>> {
+    const { url } = to.own(this.descriptor.pidps);
+    this.#watch(to.index, "asking");
+    const reply = await exchange(url, path, body, seconds).then(
+      ({ status, text }) => readReply(url, status, text, read),
+      (error: OlympusError): Reply<R> => ({ error }),
+    );
+    this.#watch(to.index, reply.error?.code === "server_unavailable" && !reply.problem ? "down" : "answered");
+    return reply;
+  }
+}
+
+/** An outage comes first, then the longest wait. The sender is named unless all pIdPs refused alike. */
+export function worstError(replies: Reply<unknown>[]): OlympusError | undefined {
+  const errors = replies.flatMap(({ error }) => error ?? []);
+  const outages = errors.filter(({ code }) => code === "server_unavailable");
+  if (outages.length) return new OlympusError("server_unavailable", outages.map(({ message }) => message).join("; "));
+  const [worst] = errors.toSorted((a, b) => b.retryAfter - a.retryAfter);
+  const source = replies.find(({ error }) => error === worst)?.problem;
+  return source && replies.every(({ error }) => error?.code === worst?.code) ? toError(source) : worst;
+}
+
+export function toError({ code, detail, retry_after }: Problem, url?: string): OlympusError {
+  const message = (url ? `${url}: ` : "") + detail.slice(0, MAX_DETAIL_LENGTH);
+  const wait = code === "rate_limited" ? retry_after || 1 : 0;
+  return new OlympusError(code === "internal_error" ? "server_unavailable" : code, message, wait);
+}
+
+function readReply<R>(url: string, status: number, text: string, read: (value: unknown) => Reply<R>): Reply<R> {
+  try {
+    if (status === 200) return read(JSON.parse(text));
+    const refused = problem(JSON.parse(text));
+    return { error: toError(refused, url), problem: refused, ticket: refused.ticket };
+  } catch {
+    return status === 200
+      ? { error: new OlympusError("protocol_error", `${url} sent a malformed answer`) }
+      : { error: new OlympusError("server_unavailable", `${url} answered with HTTP status ${status}`) };
+  }
+}

@@ -1,0 +1,49 @@
+/** The part of `vidp.json` that a page needs. */
+
+import type { Base64 } from "./bytes.ts";
+
+export interface Argon2 {
+  memory_kib: number;
+  iterations: number;
+}
+
+export interface Definition {
+  id: string;
+  shortName: string;
+  type: "String" | "Integer" | "Boolean" | "Date";
+  minimumValue?: number;
+  maximumValue?: number;
+  minDate?: string;
+  maxDate?: string;
+  granularity?: string;
+  sources?: string[];
+}
+
+export interface NamedClaim {
+  name: string;
+  attribute: string;
+  verified?: boolean;
+  description?: string;
+}
+
+export interface Schema {
+  attrDefinitions: Definition[];
+  namedClaims?: NamedClaim[];
+}
+
+export interface Jwk {
+  n: Base64;
+  e: Base64;
+}
+
+export interface Descriptor {
+  id: Base64;
+  issuer: string;
+  mode: "pesto" | "distributed-rsa" | "password";
+  pidps: { url: string; identity_key: Base64 }[];
+  /** The first key signs. */
+  jwks: { keys: [Jwk, ...Jwk[]] };
+  attributes: Schema;
+  argon2: Argon2;
+  oprf_key: Base64;
+}

@@ -1,0 +1,24 @@
+/** A failure. Its `code` is one of those in `olympus.errors`. */
+export class OlympusError extends Error {
+  readonly code: string;
+  readonly retryAfter: number;
+  /** With `outcome_unknown`: the recovery key that holds if the change did take effect. */
+  recoveryKey?: string;
+
+  constructor(code: string, message: string, retryAfter = 0) {
+    super(message);
+    this.code = code;
+    this.retryAfter = retryAfter;
+  }
+}
+
+/** The pIdPs differ in a way that passes by itself: a refresh or another client's change is under way. */
+export class OutOfStep extends OlympusError {
+  constructor(message: string) {
+    super("protocol_error", message);
+  }
+}
+
+export function hasCode(error: unknown, ...codes: string[]): error is OlympusError {
+  return error instanceof OlympusError && codes.includes(error.code);
+}

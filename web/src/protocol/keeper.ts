@@ -1,0 +1,103 @@
+/** Keeping the one session that all tabs share. */
+
+import type { Connection } from "./connection.ts";
+import { hasCode, OlympusError } from "./errors.ts";
+import type { Attempt, FactorKeys } from "./factors.ts";
+import { type Code, END } from "./messages.ts";
+import { retrying } from "./retrying.ts";
+import { type DeviceTokens, Session, type SessionState, start } from "./session.ts";
+import { generateKey, type Signer } from "./signing.ts";
+
+const GOODBYE_SECONDS = 1.5;
+
+export interface Store {
+  session(): Promise<SessionState | undefined>;
+  /** `now` is the time at the pIdPs, by which the session expires. */
+  keep(state: SessionState, now: number): Promise<void>;
+  forget(): Promise<void>;
+  devices(username: string): Promise<DeviceTokens>;
+  keepDevices(username: string, tokens: DeviceTokens): Promise<void>;
+  /** No other tab's work runs meanwhile. A renewal would otherwise spend the cookies under it. */
+  exclusively<T>(work: () => Promise<T>): Promise<T>;
+}
+
+export interface SignIn {
+  username: string;
+  attempt(): Promise<Attempt>;
+  code?: Code;
+  /** To confirm a change, so that the code which has just opened the session is not refused as used. */
+  keepsKey?: boolean;
+}
+
+export class Keeper {
+  readonly #connection: Connection;
+  readonly #store: Store;
+  #unused?: { username: string; key: Signer };
+
+  constructor(connection: Connection, store: Store) {
+    this.#connection = connection;
+    this.#store = store;
+  }
+
+  /** Does `work` in the kept session, unless another tab has since signed out, or in as someone else. */
+  resume<T>(username: string, work: (session: Session) => Promise<T>): Promise<T> {
+    return this.#store.exclusively(async () => {
+      const state = await this.#store.session();
+      if (state?.username !== username) throw new OlympusError("session_expired", "the session has ended");
+      const session = new Session(this.#connection, state);
+      const keep = () => this.#store.keep(state, this.#connection.now());
+      try {
+        return await retrying(this.#connection, async () => {
+          await session.renewIfDue().finally(keep);
+          return work(session).finally(keep);
+        });
+      } catch (error) {
+        if (hasCode(error, "session_expired")) await this.#store.forget();
+        throw error;
+      }
+    });
+  }
+
+  /** Does `work` in a new session. One that a password opened replaces the kept one. */
+  open<T>(signIn: SignIn, work: (session: Session, keys: FactorKeys) => Promise<T>): Promise<T> {
+    return this.#store.exclusively(async () => {
+      const result = await retrying(this.#connection, () => this.#openOnce(signIn, work));
+      this.#unused = undefined;
+      return result;
+    });
+  }
+
+  /** The pIdPs are told if they can be reached. Without its key the session is of no use in any case. */
+  end(): Promise<void> {
+    return this.#store.exclusively(async () => {
+      const state = await this.#store.session();
+      await this.#store.forget();
+      if (state) await new Session(this.#connection, state).ask(END, () => ({}), GOODBYE_SECONDS);
+    });
+  }
+
+  async #openOnce<T>(signIn: SignIn, work: (session: Session, keys: FactorKeys) => Promise<T>): Promise<T> {
+    const { username, code } = signIn;
+    const [attempt, devices, kept] = await Promise.all([
+      signIn.attempt(),
+      this.#store.devices(username),
+      this.#store.session(),
+    ]);
+    const earlier = kept?.username === username ? kept : undefined;
+    const challenged = await start(this.#connection, username, attempt, { devices });
+    // A key is kept until its sign-in succeeds everywhere, so that a second try is no second use of the code.
+    if (this.#unused?.username !== username) this.#unused = { username, key: await generateKey() };
+    const key = signIn.keepsKey && earlier ? earlier.key : this.#unused.key;
+    const state = { username, key, tickets: [], authTime: 0, renewAt: 0, subjects: earlier?.subjects ?? [] };
+    const session = new Session(this.#connection, state, { ...challenged, code });
+    try {
+      return await work(session, challenged.keys);
+    } finally {
+      if (session.devices.some(Boolean)) {
+        const merged = session.devices.map((token, place) => token ?? devices[place]);
+        await this.#store.keepDevices(username, merged);
+      }
+      if (session.isOpen && attempt.factor === "password") await this.#store.keep(state, this.#connection.now());
+    }
+  }
+}

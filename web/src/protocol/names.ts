@@ -1,0 +1,57 @@
+/** Usernames and passwords as the protocol sees them (RFC 8265). Keys depend on these rules: none can change. */
+
+import { type Bytes, utf8 } from "./bytes.ts";
+import { OlympusError } from "./errors.ts";
+
+const MAX_USERNAME_BYTES = 256;
+const MAX_PASSWORD_BYTES = 1024;
+const MIN_PASSWORD_LENGTH = 8;
+// NFC joins at most four code points, of two UTF-16 units each, so longer input is refused unread.
+const MOST_JOINED = 8;
+
+// Unicode's category Zs, spelt out so that no new Unicode version changes it.
+const SPACES = /[ \u00a0\u1680\u2000-\u200a\u202f\u205f\u3000]/g;
+
+/** The mappings of PRECIS UsernameCaseMapped. Its finer refusals need Unicode tables, and are left to the pIdPs. */
+export function normalizeUsername(typed: string): string {
+  const text = typed.trim();
+  if (!text) throw new OlympusError("invalid_input", "the username is empty");
+  checkSize(text.length / MOST_JOINED, MAX_USERNAME_BYTES, "username");
+  const username = text
+    .replace(/[\uff01-\uffef]/g, narrow)
+    .toLowerCase()
+    .normalize("NFC");
+  if (/\s/.test(username)) throw new OlympusError("invalid_input", "the username cannot contain a space");
+  if (/[\p{Cc}\p{Cs}]/u.test(username)) {
+    throw new OlympusError("invalid_input", "the username has a character that is not allowed");
+  }
+  checkSize(utf8(username).length, MAX_USERNAME_BYTES, "username");
+  return username;
+}
+
+/** Every space becomes U+0020, then NFC, then UTF-8. Nothing is trimmed, and no character is refused. */
+export function encodePassword(typed: string): Bytes {
+  if (!typed) throw new OlympusError("invalid_input", "the password is empty");
+  checkSize(typed.length / MOST_JOINED, MAX_PASSWORD_BYTES, "password");
+  const password = utf8(typed.replace(SPACES, " ").normalize("NFC"));
+  checkSize(password.length, MAX_PASSWORD_BYTES, "password");
+  return password;
+}
+
+/** No pIdP sees a password, so only a client can check its length. */
+export function encodeNewPassword(typed: string): Bytes {
+  const password = encodePassword(typed);
+  if ([...typed.normalize("NFC")].length < MIN_PASSWORD_LENGTH) {
+    throw new OlympusError("invalid_input", `a new password needs at least ${MIN_PASSWORD_LENGTH} characters`);
+  }
+  return password;
+}
+
+function narrow(character: string): string {
+  const mapped = character.normalize("NFKC");
+  return mapped.length === 1 ? mapped : character;
+}
+
+function checkSize(size: number, limit: number, what: string): void {
+  if (size > limit) throw new OlympusError("limit_exceeded", `the ${what} is longer than the limit of ${limit} bytes`);
+}

@@ -1,0 +1,131 @@
+/** The client's part in a change to an account: gather the ballots, and hand them round. */
+
+import { type Poll, type Tally, tally } from "./ballots.ts";
+import { type Bytes, randomBytes } from "./bytes.ts";
+import { type Connection, type Reply, worstError } from "./connection.ts";
+import { OlympusError } from "./errors.ts";
+import { type FactorKeys, passwordAttempt, sealSecret } from "./factors.ts";
+import type { Maths } from "./maths.ts";
+import { COMMIT, type Code, PREPARE, type Prepared, REGISTER } from "./messages.ts";
+import { type Session, start } from "./session.ts";
+import { dump } from "./shapes.ts";
+import { generateKey, sign } from "./signing.ts";
+import { operationId, type Recipient, slotKey } from "./statements.ts";
+
+// After a pIdP has already used up the timeout once, the ballots get only this long.
+const HURRIED_SECONDS = 1.5;
+
+interface PasswordRecord {
+  salt: Bytes;
+  account_key: Bytes;
+  sealed_secret?: Bytes;
+}
+
+export interface RecoveryRecord {
+  public_key: Bytes;
+  sealed_secret?: Bytes;
+}
+
+/** A session is enough for these. */
+export type PlainChange =
+  | { kind: "add_attributes"; proof: { type: string; payload: object } }
+  | { kind: "delete_attributes"; names: string[] }
+  | { kind: "allow"; client_id: string; name: string; claims: string[]; grant?: object }
+  | { kind: "revoke"; client_id: string };
+
+export type Change =
+  | PlainChange
+  | { kind: "create"; password: PasswordRecord; recovery: RecoveryRecord; holder_key?: Bytes }
+  | { kind: "change_password"; password: PasswordRecord }
+  | { kind: "recover"; password: PasswordRecord; recovery: RecoveryRecord }
+  | { kind: "delete" }
+  | { kind: "confirm_mfa" | "remove_mfa"; type: string };
+
+export interface NewPassword {
+  record: PasswordRecord;
+  proof(to: Recipient, operationId: Bytes): Promise<object>;
+}
+
+/** What a critical change needs beyond the session. */
+export interface Approval {
+  keys: FactorKeys;
+  code?: Code;
+  password?: NewPassword;
+  confirmation?: string;
+}
+
+export async function newPassword(
+  connection: Connection,
+  maths: Maths,
+  username: string,
+  password: Bytes,
+  accountSecret: Bytes | undefined,
+): Promise<NewPassword> {
+  const saltKey = await generateKey();
+  const salt = saltKey.publicKey;
+  const attempt = await passwordAttempt(connection.descriptor, maths, password);
+  const { keys, challenges } = await start(connection, username, attempt, { saltKey });
+  return {
+    record: { salt, account_key: await keys.public(salt), sealed_secret: await sealSecret(keys, accountSecret) },
+    async proof(to, id) {
+      const challenge = to.own(challenges);
+      const statement = to.newPassword(id, challenge);
+      return { challenge, evidence: await keys.prove(statement), salt_signature: await sign(saltKey, statement) };
+    },
+  };
+}
+
+export async function register(connection: Connection, username: string, change: Change, password: NewPassword) {
+  const [operation, poll] = draft(connection, username, { change });
+  const requestFor = async (to: Recipient) => ({ operation, new_password: await password.proof(to, poll.operationId) });
+  await conclude(connection, poll, await connection.ask(REGISTER, requestFor));
+}
+
+export async function perform(session: Session, base: number, change: Change, approval?: Approval): Promise<void> {
+  const { connection, state } = session;
+  const [operation, poll] = draft(connection, state.username, { base, session_key: state.key.publicKey, change });
+  const replies = await session.ask(PREPARE, async (to) => ({
+    v: 1,
+    operation,
+    new_password: await approval?.password?.proof(to, poll.operationId),
+    approval: await approval?.keys.prove(to.approval(poll.operationId)),
+    code: approval?.code,
+    confirmation: approval?.confirmation,
+  }));
+  await conclude(connection, poll, replies);
+}
+
+/** Returns only if the operation has taken effect. It has once all n have voted, whether or not they hear of it. */
+async function conclude(connection: Connection, poll: Poll, replies: Reply<Prepared>[]): Promise<void> {
+  const error = worstError(replies);
+  const seconds = error?.code === "server_unavailable" ? HURRIED_SECONDS : undefined;
+  const handRound = ({ ballots }: Tally) =>
+    connection.ask(COMMIT, () => ({ slot: poll.slot, operation_id: poll.operationId, ballots }), seconds);
+
+  const given = replies.flatMap(({ result, problem }) => result?.ballot ?? problem?.ballot ?? []);
+  let counted = await tally(poll, given);
+  if (counted.outcome === "undecided") {
+    // Each pIdP now shows its vote, or refuses for good.
+    const shown = (await handRound(counted)).flatMap(({ result }) => result?.ballots ?? []);
+    counted = await tally(poll, [...counted.ballots, ...shown]);
+  }
+  if (counted.outcome === "undecided") {
+    const cause = error?.message ?? "a pIdP gave no valid ballot";
+    const advice = "the change may or may not have taken effect; check when all servers are back";
+    throw new OlympusError("outcome_unknown", `${advice} (${cause})`);
+  }
+  await handRound(counted);
+  if (counted.outcome === "committed") return;
+  const voters = counted.ballots.filter(({ kind }) => kind === "vote");
+  if (!error && voters.length) {
+    const urls = voters.map(({ pidp }) => connection.descriptor.pidps[pidp - 1]?.url).join(" and ");
+    throw new OlympusError("protocol_error", `nothing was changed, because ${urls} disagree on the result`);
+  }
+  throw error ?? new OlympusError("conflict", "another change to this account came first");
+}
+
+function draft(connection: Connection, username: string, fields: object): [string, Poll] {
+  const text = dump({ v: 1, username, time: connection.now(), nonce: randomBytes(16), ...fields });
+  const { descriptor, vidpId } = connection;
+  return [text, { descriptor, slot: slotKey(username), operationId: operationId(vidpId, text) }];
+}

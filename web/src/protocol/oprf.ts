@@ -1,0 +1,32 @@
+/**
+ * The client's half of the distributed OPRF, F(t, pw) = e(H1(pw), H2(t))^k, with K = k * g1 public.
+ *
+ *     x = r * H1(pw) + s * g1
+ *     F = (y_1 * ... * y_n * e(-s * K, H2(t)))^(1/r)
+ *
+ * The term s * g1 keeps a pIdP from choosing the key: see docs/protocol.md.
+ */
+
+import { type Bytes, randomBytes } from "./bytes.ts";
+import { g1, hashToG1, hashToG2, pair, product, readG1, rootOfProduct, toScalar, writeG1 } from "./curve.ts";
+import { OlympusError } from "./errors.ts";
+
+export interface Blinding {
+  x: Bytes;
+  r: bigint;
+  s: bigint;
+}
+
+export function blind(password: Bytes, random = randomBytes): Blinding {
+  const [r, s] = [toScalar(random(64)), toScalar(random(64))];
+  return { x: writeG1(hashToG1("oprf-password", password).multiply(r).add(g1.multiply(s))), r, s };
+}
+
+export function unblind({ r, s }: Blinding, publicKey: Bytes, tag: Bytes, evaluations: Bytes[]): Bytes {
+  const shift = pair(readG1(publicKey).multiply(s).negate(), hashToG2("oprf-tag", tag));
+  try {
+    return rootOfProduct(product(evaluations), shift, r);
+  } catch {
+    throw new OlympusError("protocol_error", "the pIdPs' OPRF answers are not an element of prime order in GT");
+  }
+}

@@ -1,0 +1,38 @@
+/** The recovery key as people write it down: 128 random bits and a 32-bit check, in Crockford's base 32. */
+
+import { type Bytes, concat, fromNumber, toNumber } from "./bytes.ts";
+import { OlympusError } from "./errors.ts";
+import { digest } from "./framing.ts";
+
+export const RECOVERY_KEY_SIZE = 16;
+
+const CROCKFORD = "0123456789ABCDEFGHJKMNPQRSTVWXYZ";
+// Spaces, dashes, and the invisible characters that come along when a key is copied from a document.
+const SEPARATORS = /[\s\-\u2010-\u2015\u2212\u00ad\u200b-\u200f\u2060\ufeff]/g;
+const LENGTH = 32;
+
+export function formatRecoveryKey(key: Bytes): string {
+  const digits = withCheck(key).toString(32).padStart(LENGTH, "0");
+  const text = Array.from(digits, (digit) => CROCKFORD[Number.parseInt(digit, 32)]).join("");
+  return text.replace(/(.{4})(?!$)/g, "$1-");
+}
+
+export function parseRecoveryKey(typed: string): Bytes {
+  const text = typed.normalize("NFKC").replace(SEPARATORS, "").toUpperCase().replaceAll("O", "0").replace(/[IL]/g, "1");
+  const digits = Array.from(text, (character) => CROCKFORD.indexOf(character));
+  if (digits.length !== LENGTH) throw typingError(`it has ${digits.length} characters and needs ${LENGTH}`);
+  if (!digits.includes(-1)) {
+    const number = digits.reduce((sum, digit) => sum * 32n + BigInt(digit), 0n);
+    const key = fromNumber(number >> 32n, RECOVERY_KEY_SIZE);
+    if (withCheck(key) === number) return key;
+  }
+  throw typingError("at least one character is wrong");
+}
+
+function withCheck(key: Bytes): bigint {
+  return toNumber(concat(key, digest("recovery-check", key).slice(0, 4)));
+}
+
+function typingError(cause: string): OlympusError {
+  return new OlympusError("invalid_input", `the recovery key has a typing error: ${cause}`);
+}

@@ -1,0 +1,55 @@
+/** What clients sign. Each statement names its recipient, so that no pIdP can pass on what it was sent. */
+
+import { type Bytes, NO_BYTES } from "./bytes.ts";
+import { digest, frame } from "./framing.ts";
+
+export class Recipient {
+  readonly vidpId: Bytes;
+  /** Counted from 1. */
+  readonly index: number;
+
+  constructor(vidpId: Bytes, index: number) {
+    this.vidpId = vidpId;
+    this.index = index;
+  }
+
+  /** This pIdP's entry in a list that has one for each. */
+  own<T>(entries: readonly T[]): T {
+    const entry = entries[this.index - 1];
+    if (entry === undefined) throw new RangeError(`there is no entry for pIdP ${this.index}`);
+    return entry;
+  }
+
+  signIn(username: string, challenge: Bytes, sessionKey: Bytes, time: number): Bytes {
+    return frame("sign-in", this.vidpId, this.index, username, challenge, sessionKey, time);
+  }
+
+  /** `ticket` is the cookie, or the challenge while signing in. */
+  request(route: string, username: string, ticket: Bytes, body: string, time: number, nonce: Bytes): Bytes {
+    return frame("request", this.vidpId, this.index, route, username, ticket, body, time, nonce);
+  }
+
+  approval(operationId: Bytes): Bytes {
+    return frame("approval", this.vidpId, this.index, operationId);
+  }
+
+  newSalt(username: string, blinded: Bytes | undefined): Bytes {
+    return frame("new-salt", this.vidpId, this.index, username, blinded ?? NO_BYTES);
+  }
+
+  newPassword(operationId: Bytes, challenge: Bytes): Bytes {
+    return frame("new-password", this.vidpId, this.index, operationId, challenge);
+  }
+}
+
+export function oprfTag(vidpId: Bytes, username: string, salt: Bytes): Bytes {
+  return frame("oprf-tag", vidpId, username, salt);
+}
+
+export function slotKey(username: string): Bytes {
+  return digest("slot", username);
+}
+
+export function operationId(vidpId: Bytes, text: string): Bytes {
+  return digest("operation", vidpId, text);
+}

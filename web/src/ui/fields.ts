@@ -1,0 +1,62 @@
+/** Labelled inputs, marked up so that password managers know what each is for. */
+
+import { type Attributes, button, type Child, h } from "./dom.ts";
+
+export interface Field<C = HTMLInputElement> {
+  element: HTMLElement;
+  input: C;
+}
+
+const VERBATIM = { autocapitalize: "none", autocorrect: "off", spellcheck: "false" };
+const NEEDED = { required: true, "data-focus": true };
+
+let made = 0;
+
+export function field<C extends HTMLElement>(label: string, input: C, hint?: string, beside?: Child): Field<C> {
+  input.id = `field-${++made}`;
+  const help = hint && h("p", { class: "hint", id: `${input.id}-hint` }, hint);
+  if (help) input.setAttribute("aria-describedby", help.id);
+  const control = h("div", { class: "control" }, input, beside);
+  return { element: h("div", { class: "field" }, h("label", { for: input.id }, label), control, help), input };
+}
+
+export function usernameField(value = ""): Field {
+  return field("Username", h("input", { name: "username", autocomplete: "username", value, ...VERBATIM, ...NEEDED }));
+}
+
+/** Tells a password manager whose password a form is about. */
+export function knownUsername(value: string): HTMLElement {
+  return h("input", { name: "username", autocomplete: "username", value, hidden: true, readonly: true });
+}
+
+export function passwordField(label = "Password"): Field {
+  return secretField(label, { autocomplete: "current-password" });
+}
+
+export function newPasswordField(label: string): Field {
+  const hint = "At least 8 characters. A few unrelated words work well.";
+  return secretField(label, { autocomplete: "new-password", passwordrules: "minlength: 12" }, hint);
+}
+
+export function codeField(hint?: string): Field {
+  const kind = { class: "code", autocomplete: "one-time-code", inputmode: "numeric", maxlength: "12" };
+  return field("Code", h("input", { ...kind, ...VERBATIM, ...NEEDED }), hint);
+}
+
+export function recoveryKeyField(): Field {
+  const input = h("input", { class: "mono", autocomplete: "off", ...VERBATIM, ...NEEDED });
+  return field("Recovery key", input, "The 32 characters that you saved when you made the account.");
+}
+
+/** It has no `name`, so that even a form that the browser itself submitted would not carry it. */
+function secretField(label: string, attributes: Attributes, hint?: string): Field {
+  const input = h("input", { type: "password", ...attributes, ...VERBATIM, ...NEEDED });
+  const toggle = button("Show", "toggle", () => {
+    const wasHidden = input.type === "password";
+    input.type = wasHidden ? "text" : "password";
+    toggle.textContent = wasHidden ? "Hide" : "Show";
+  });
+  const result = field(label, input, hint, toggle);
+  toggle.setAttribute("aria-controls", input.id);
+  return result;
+}

@@ -1,0 +1,68 @@
+/** A screen that waits for the user's choice. */
+
+import { hasCode } from "../protocol/errors.ts";
+import { button, type Child, h } from "./dom.ts";
+import { explain } from "./explain.ts";
+import { type Heading, note, show } from "./frame.ts";
+
+export interface Choice<T> {
+  label: string;
+  run(): T | Promise<T>;
+}
+
+export interface Form<T> extends Heading {
+  body?: Child[];
+  submit: Choice<T> & { isDangerous?: boolean };
+  /** A second button, before the main one. */
+  decline?: Choice<T>;
+  /** Quiet buttons below. */
+  links?: (Choice<T> | false | undefined)[];
+  /** Shown at first where errors go. */
+  problem?: string;
+  /** Whether the end of the session ends this screen too, by rejecting. */
+  needsSession?: boolean;
+}
+
+/** Resolves with the result of the first choice that runs without error. An error is shown, and the screen stays. */
+export function ask<T>(screen: Form<T>): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const problem = h("div", { class: "problem" }, screen.problem && note("bad", screen.problem));
+    let isBusy = false;
+
+    // Not `disabled`, which would throw the keyboard's focus out of the form.
+    function setBusy(pressed: HTMLElement, busy: boolean): void {
+      isBusy = busy;
+      pressed.classList.toggle("busy", busy);
+      for (const each of form.querySelectorAll("button")) each.setAttribute("aria-disabled", String(busy));
+    }
+
+    async function choose(choice: Choice<T>, pressed: HTMLElement): Promise<void> {
+      if (isBusy) return;
+      setBusy(pressed, true);
+      problem.replaceChildren();
+      try {
+        resolve(await choice.run());
+      } catch (error) {
+        if (screen.needsSession && hasCode(error, "session_expired")) return reject(error);
+        setBusy(pressed, false);
+        problem.replaceChildren(note("bad", explain(error)));
+      }
+    }
+
+    function offer(choice: Choice<T>, kind: string): HTMLElement {
+      const element = button(choice.label, kind, () => choose(choice, element));
+      return element;
+    }
+
+    const { submit, decline, body = [], links = [] } = screen;
+    const main = h("button", { type: "submit", class: submit.isDangerous ? "solid danger" : "solid" }, submit.label);
+    const actions = h("div", { class: "actions" }, decline && offer(decline, "outline"), main);
+    const others = h("div", { class: "links" }, ...links.map((choice) => choice && offer(choice, "link")));
+    const form = h("form", { method: "post" }, ...body, problem, actions, others);
+    form.addEventListener("submit", (event) => {
+      event.preventDefault();
+      choose(submit, main);
+    });
+    show(screen, [form]);
+  });
+}
