@@ -7,6 +7,7 @@ from urllib.parse import parse_qsl, urlencode, urlsplit
 import httpx2
 import jwt
 
+from olympus.transport import trusting
 from tests.support.processes import HOST
 
 
@@ -49,7 +50,8 @@ class Application:
 
     def token_request(self, **form):
         auth = (self.client_id, self._secret)
-        return httpx2.post(self.endpoints["token_endpoint"], data=form, auth=auth, trust_env=False).json()
+        options = {"verify": trusting(self.deployment.descriptor.member(1).tls_root), "trust_env": False, "timeout": 30}
+        return httpx2.post(self.endpoints["token_endpoint"], data=form, auth=auth, **options).json()
 
     def claims(self, page):
         key, issuer = self.deployment.descriptor.signing_key.public_key, self.deployment.descriptor.issuer

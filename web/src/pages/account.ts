@@ -2,7 +2,7 @@
 
 import { type Account, TOTP } from "../protocol/client.ts";
 import { hasCode } from "../protocol/errors.ts";
-import { display, isSelfAssertable, SELF_ASSERTED } from "../ui/attributes.ts";
+import { display, isSelfAssertable, lower, SELF_ASSERTED } from "../ui/attributes.ts";
 import { button, type Child, h, quoted } from "../ui/dom.ts";
 import { emblem, monogram, note, show } from "../ui/frame.ts";
 import { badge, row, rows, section } from "../ui/rows.ts";
@@ -122,7 +122,7 @@ function applications({ vidp }: Context, account: Account, offer: Offer): HTMLEl
     const since = new Date(allowed_at * 1000).toLocaleDateString(undefined, { dateStyle: "medium" });
     return row(
       h("span", {}, quoted(name), " ", offline && badge("Keeps access", "plain")),
-      `${claims.map(label).join(", ") || "Only an identifier"} · allowed ${since}`,
+      `Gets: ${["an identifier", ...claims.map(label).map(lower)].join(", ")}.\nAllowed on ${since}.`,
       offer("Revoke", revoke, name),
     );
   });

@@ -3,7 +3,7 @@
 import type { Ask } from "../browser/page.ts";
 import type { Account } from "../protocol/client.ts";
 import type { Definition, NamedClaim } from "../protocol/descriptor.ts";
-import { type AttributeField, attributeField, display, isSelfAssertable, selfAssert } from "../ui/attributes.ts";
+import { type AttributeField, attributeField, display, isSelfAssertable, lower, selfAssert } from "../ui/attributes.ts";
 import { type Child, h, quoted } from "../ui/dom.ts";
 import { ask } from "../ui/form.ts";
 import { monogram } from "../ui/frame.ts";
@@ -30,25 +30,19 @@ export function askConsent(context: Context, request: Ask, account: Account): Pr
   const revealed = attrDefinitions.filter(({ id }) => request.claims.includes(id));
   const proved = namedClaims.filter(({ name }) => request.claims.includes(name));
   const isMissing = ({ id }: Definition) => !account.attributes.has(id);
-  // The user's own word never makes an attribute verified, so it is not asked for on that account.
-  const isForProof = ({ id }: Definition) => proved.some(({ attribute, verified }) => attribute === id && !verified);
-  const fields = attrDefinitions
-    .filter((each) => isMissing(each) && isSelfAssertable(each) && (revealed.includes(each) || isForProof(each)))
-    .map((each) => attributeField(each));
-  const forProof = fields.filter(({ definition }) => isForProof(definition) && !revealed.includes(definition));
-  const forSharing = fields.filter((each) => !forProof.includes(each));
+  const fieldsFor = (wanted: Definition[]) =>
+    wanted.filter((each) => isMissing(each) && isSelfAssertable(each)).map((each) => attributeField(each));
+  // The user's own word never makes an attribute verified, so it is not asked for to that end.
+  const behindProofs = attrDefinitions.filter((each) =>
+    proved.some((claim) => !claim.verified && isAbout(claim, each)),
+  );
+  const forProof = fieldsFor(behindProofs.filter((each) => !revealed.includes(each)));
+  const forSharing = fieldsFor(revealed);
 
-  const provedRow = ({ name, attribute, description, verified }: NamedClaim) => {
-    const source = attrDefinitions.find(({ id }) => id === attribute);
-    const what = source?.shortName ?? attribute;
-    const isPrivate = source && !revealed.includes(source);
-    const lacks = source && isMissing(source) && (verified || !isSelfAssertable(source));
-    const detail = lacks
-      ? ` Your account has no ${lower(what)} yet.`
-      : isPrivate
-        ? ` Your ${lower(what)} stays private.`
-        : "";
-    return row(description ?? name, `Only yes or no.${detail}`);
+  const provedRow = (claim: NamedClaim) => {
+    const source = attrDefinitions.find((each) => isAbout(claim, each));
+    const secret = source && !revealed.includes(source) ? ` Your ${lower(source.shortName)} is not revealed.` : "";
+    return row(claim.description ?? claim.name, `Only yes or no.${secret}`);
   };
 
   return ask<Decision>({
@@ -63,9 +57,11 @@ export function askConsent(context: Context, request: Ask, account: Account): Pr
           "shield",
           "It will only get proof of",
           rows(proved.map(provedRow)),
-          ...forProof.map(({ element }) => element),
           forProof.length > 0 &&
-            h("p", { class: "hint" }, "Optional. Saved in your account, and not shown to this application."),
+            stack(
+              ...forProof.map(({ element }) => element),
+              hint("Optional. Kept in your account, and not shown to this application."),
+            ),
         ),
       request.grant &&
         section(
@@ -79,7 +75,7 @@ export function askConsent(context: Context, request: Ask, account: Account): Pr
     submit: {
       label: "Allow",
       async run() {
-        const added = selfAssert(fields);
+        const added = selfAssert([...forSharing, ...forProof]);
         if (added) await context.client.change(account, added);
         await allow(context, request, added ? await context.client.account(account.username) : account);
         return "allowed" as const;
@@ -94,25 +90,27 @@ function revealedRows(revealed: Definition[], { attributes }: Account): Child {
     const value = attributes.get(definition.id)?.value;
     return value === undefined ? [] : row(definition.shortName, quoted(display(definition, value)));
   });
-  return rows([...held, row("An identifier for you", "Made for this application alone. It is not your username.")]);
+  return rows([...held, row("An identifier for you", "Unique to this application, and not your username.")]);
 }
 
 /** Consent also covers a value that is added later, so what the account lacks is named too. */
 function missing(lacking: Definition[], fields: AttributeField[]): Child {
   if (!lacking.length) return undefined;
   const names = new Intl.ListFormat("en").format(lacking.map(({ shortName }) => lower(shortName)));
-  const remark = h(
-    "p",
-    { class: "hint" },
-    `Optional. It also sees your ${names}, if you add ${lacking.length > 1 ? "them" : "one"} now or later.`,
-  );
+  const remark = hint(`It also sees your ${names}, if you add ${lacking.length > 1 ? "any" : "one"} now or later.`);
   const inputs = fields.map(({ element }) => element);
-  if (fields.length <= MOST_OPEN_FIELDS) return h("div", { class: "stack" }, ...inputs, remark);
-  const folded = h("details", {}, h("summary", {}, "Add details"), h("div", { class: "stack" }, ...inputs));
-  return h("div", { class: "stack" }, remark, folded);
+  if (fields.length <= MOST_OPEN_FIELDS) return stack(...inputs, remark);
+  return stack(remark, h("details", {}, h("summary", {}, "Add details"), stack(...inputs)));
 }
 
-/** For the middle of a sentence. An abbreviation keeps its capitals. */
-function lower(label: string): string {
-  return label.replace(/^\p{Lu}(?=\p{Ll})/u, (letter) => letter.toLowerCase());
+function isAbout({ attribute }: NamedClaim, { id }: Definition): boolean {
+  return attribute.toLowerCase() === id.toLowerCase();
+}
+
+function stack(...content: Child[]): HTMLElement {
+  return h("div", { class: "stack" }, ...content);
+}
+
+function hint(text: string): HTMLElement {
+  return h("p", { class: "hint" }, text);
 }

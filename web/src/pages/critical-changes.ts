@@ -41,7 +41,9 @@ export async function addAuthenticator(context: Context, account: Account): Done
   const code = codeField("The six digits that the app now shows.");
   return confirm(context, account, {
     title: "Set up an authenticator",
-    lead: ["Scan this with an authenticator app, or type the key into it."],
+    lead: [
+      "Scan this with an authenticator app, or type the key into it. Turning it on signs you out everywhere else.",
+    ],
     above: [h("img", { class: "qr", src, alt: "QR code of the key below" }), copyable(secret, "authenticator-key")],
     below: [code.element],
     label: "Turn on",
@@ -54,7 +56,7 @@ export function removeAuthenticator(context: Context, account: Account): Done {
   return confirm(context, account, {
     title: "Turn off your authenticator",
     emblem: emblem("phone"),
-    lead: ["Your password alone will then open your account."],
+    lead: ["Your password alone will then open your account. This signs you out everywhere else."],
     label: "Turn off",
     isDangerous: true,
     run: (credentials) => context.client.removeMfa(credentials),

@@ -17,10 +17,7 @@ export function normalizeUsername(typed: string): string {
   const text = typed.trim();
   if (!text) throw new OlympusError("invalid_input", "the username is empty");
   checkSize(text.length / MOST_JOINED, MAX_USERNAME_BYTES, "username");
-  const username = text
-    .replace(/[\uff01-\uffef]/g, narrow)
-    .toLowerCase()
-    .normalize("NFC");
+  const username = lowerCase(text.replace(/[\uff01-\uffef]/g, narrow)).normalize("NFC");
   if (/\s/.test(username)) throw new OlympusError("invalid_input", "the username cannot contain a space");
   if (/[\p{Cc}\p{Cs}]/u.test(username)) {
     throw new OlympusError("invalid_input", "the username has a character that is not allowed");
@@ -45,6 +42,16 @@ export function encodeNewPassword(typed: string): Bytes {
     throw new OlympusError("invalid_input", `a new password needs at least ${MIN_PASSWORD_LENGTH} characters`);
   }
   return password;
+}
+
+/**
+ * Whether Σ becomes σ or ς depends on its neighbours, and Unicode has reclassified two characters since version 15.
+ * Stand-ins of their old classes decide it, so that a browser's update cannot change a name.
+ */
+function lowerCase(text: string): string {
+  const standIn = text.replaceAll("\u0295", "a").replaceAll("\u{1171e}", "\u0301");
+  const sigmas = [...(standIn.toLowerCase().match(/[σς]/g) ?? [])];
+  return text.toLowerCase().replace(/[σς]/g, (sigma) => sigmas.shift() ?? sigma);
 }
 
 function narrow(character: string): string {

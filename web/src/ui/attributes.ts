@@ -33,6 +33,11 @@ export function isSelfAssertable({ sources }: Definition): boolean {
   return sources?.includes(SELF_ASSERTED) ?? false;
 }
 
+/** A label, for the middle of a sentence. An abbreviation keeps its capitals. */
+export function lower(label: string): string {
+  return label.replace(/^\p{Lu}(?=\p{Ll})/u, (letter) => letter.toLowerCase());
+}
+
 export function display(definition: Definition | undefined, value: Value): string {
   if (typeof value === "boolean") return value ? "Yes" : "No";
   if (definition?.type !== "Date") return String(value);

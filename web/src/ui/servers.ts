@@ -9,16 +9,20 @@ const WORDS: Record<Contact, string> = { asking: "Asking", answered: "Answered",
 
 export function serverPanel({ mode, pidps }: Descriptor): { element: HTMLElement; watch: Watcher } {
   const rows = pidps.map(({ url }) => {
-    const [host, state] = [new URL(url).host, h("span", { class: "state" }, "Not asked yet")];
+    const [host, state] = [new URL(url).host, h("span", { class: "state" }, "Idle")];
     return { host, state, isDown: false, item: h("li", {}, h("span", { class: "host" }, host), state) };
   });
   const promise =
     mode === "pesto"
-      ? `Your password never leaves this page. ${pidps.length} servers check it together, and none of them sees it.`
-      : `Your password is sent to ${pidps.length === 1 ? "this server" : `these ${pidps.length} servers`}.`;
+      ? [
+          "Your password never leaves this page.",
+          h("br"),
+          `${pidps.length} servers check it together, and none sees it.`,
+        ]
+      : [`Your password is sent to ${pidps.length === 1 ? "this server" : `these ${pidps.length} servers`}.`];
   const outage = h("p", { class: "outage", role: "status" });
   const list = h("ul", {}, ...rows.map(({ item }) => item));
-  const element = h("footer", { class: "servers" }, list, outage, h("p", {}, icon("lock"), promise));
+  const element = h("footer", { class: "servers" }, list, outage, h("p", {}, icon("lock"), ...promise));
 
   function watch(index: number, contact: Contact): void {
     const row = rows[index - 1];
