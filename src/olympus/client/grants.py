@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 from olympus.client import operations
 from olympus.client.combining import combine_jwts
-from olympus.client.connection import Connection, Reply
+from olympus.client.connection import Connection, OutOfStep, Reply
 from olympus.client.retrying import retrying
 from olympus.crypto.framing import RandomBytes
 from olympus.crypto.signing import Signer
+from olympus.errors import GrantEnded
 from olympus.model import routes
 from olympus.model.messages import Empty, OidcRequest, PrepareRequest, SignedRequest
 from olympus.model.operation import EndGrant, Operation
@@ -16,7 +17,7 @@ from olympus.model.routes import Q, R, Route
 
 @dataclass(frozen=True, repr=False)
 class GrantHolder:
-    """Each method raises `GrantEnded` once the grant has expired or been revoked."""
+    """Each method raises `GrantEnded` once all pIdPs say that the grant has expired or been revoked."""
 
     connection: Connection
     username: str
@@ -28,7 +29,7 @@ class GrantHolder:
 
         def once() -> list[str]:
             request = OidcRequest(client_id=client_id, scopes=scopes, time=self.connection.now(), nonce=self.random(16))
-            return combine_jwts(self.connection, self.connection.results(self._ask(routes.OIDC, request)), 2)
+            return combine_jwts(self.connection, self._call(routes.OIDC, request), 2)
 
         return retrying(self.connection, once)
 
@@ -51,8 +52,19 @@ class GrantHolder:
         retrying(self.connection, once)
 
     def _version(self) -> int:
-        answers = self.connection.results(self._ask(routes.GRANT, Empty()))
+        answers = self._call(routes.GRANT, Empty())
         return self.connection.agreed([answer.version for answer in answers], "the account's version")
+
+    def _call(self, route: Route[Q, R], request: Q) -> list[R]:
+        """The holder drops an ended grant for good, so one pIdP that has lost its database must not end them all."""
+        replies = self._ask(route, request)
+        try:
+            return self.connection.results(replies)
+        except GrantEnded:
+            deniers = [reply.url for reply in replies if isinstance(reply.error, GrantEnded)]
+            if len(deniers) == len(replies):
+                raise
+            raise OutOfStep(f"the pIdPs disagree on the grant: it is unknown only to {', '.join(deniers)}") from None
 
     def _ask(self, route: Route[Q, R], request: Q) -> list[Reply[R]]:
         name, key = self.username, self.key.public_key

@@ -71,13 +71,13 @@ def find(gateway: Gateway, secret: bytes) -> Pending:
 
 def close(gateway: Gateway, secret: bytes, token_id: str | None = None) -> None:
     """A request is answered once, and a token answers one request."""
-    key, seen = Bearer("pending", secret).key, digest("delivered", token_id or "")
-    with gateway.store.transaction(key, seen) as tx:
+    key = Bearer("pending", secret).key
+    with gateway.store.transaction(key, _delivered_key(token_id or "")) as tx:
         if tx.get(PENDING, key) is None:
             raise _gone()
         tx.delete(PENDING, key)
         if token_id is not None:
-            _note_delivered(tx, seen)
+            note_delivered(tx, token_id)
 
 
 def check_times(gateway: Gateway, pending: Pending, issued_at: int, auth_time: int) -> None:
@@ -87,10 +87,15 @@ def check_times(gateway: Gateway, pending: Pending, issued_at: int, auth_time: i
         raise InvalidToken("the application asked for a more recent sign-in")
 
 
-def _note_delivered(tx: Transaction, seen: bytes) -> None:
+def note_delivered(tx: Transaction, token_id: str) -> None:
+    seen = _delivered_key(token_id)
     if tx.get(DELIVERED, seen):
         raise InvalidToken("this token has been handed in before")
     tx.put(DELIVERED, seen, Expiring(expires_at=int(tx.now) + 2 * LIFETIME))
+
+
+def _delivered_key(token_id: str) -> bytes:
+    return digest("delivered", token_id)
 
 
 def _gone() -> SessionExpired:

@@ -7,6 +7,7 @@ from olympus.model.schema import Schema
 
 OPENID = "openid"
 OFFLINE = "offline_access"
+MAX_LENGTH = 8192
 
 # OpenID Connect Core 1.0, section 5.4.
 _STANDARD = {

@@ -3,10 +3,13 @@
 from olympus.model import scopes
 from olympus.model.attributes import SELF_ASSERTED
 from olympus.model.messages import OidcAsk
+from olympus.model.schema import Schema
 from olympus.tokens.jwt import Issuance
 
 ID_TYPE = "JWT"
 ACCESS_TYPE = "at+jwt"
+
+_FLAGS = {"email": "email_verified", "phone_number": "phone_number_verified"}
 
 
 def id_token(issuance: Issuance, ask: OidcAsk) -> str:
@@ -21,6 +24,12 @@ def access_token(issuance: Issuance, ask: OidcAsk) -> str:
     return issuance.signing_input(ACCESS_TYPE, claims)
 
 
+def possible_claims(schema: Schema, ask: OidcAsk) -> set[str]:
+    """All that the ID token may say about the user."""
+    names = scopes.claims(schema, ask.scopes)
+    return {"sub", *names, *(flag for contact, flag in _FLAGS.items() if contact in names)}
+
+
 def _for_client(issuance: Issuance, ask: OidcAsk, kind: str) -> dict[str, object]:
     return issuance.claims(kind) | {"aud": ask.client_id, "sub": issuance.subject(ask.client_id)}
 
@@ -32,9 +41,9 @@ def _user_claims(issuance: Issuance, ask: OidcAsk) -> dict[str, object]:
     claims: dict[str, object] = {key: v for key, name in names.items() if (v := issuance.value(name)) is not None}
     if "address" in claims:
         claims["address"] = {"formatted": str(claims["address"])}
-    for contact in ("email", "phone_number"):
+    for contact, flag in _FLAGS.items():
         # Whatever the schema makes of these flags, the user's own word never sets one.
-        flag, held = f"{contact}_verified", issuance.account.attributes.get(schema.spelling(contact) or "")
+        held = issuance.account.attributes.get(schema.spelling(contact) or "")
         if contact in claims or flag in claims:
             claims[flag] = held is not None and held.source != SELF_ASSERTED and claims.get(flag, True) is True
     return claims

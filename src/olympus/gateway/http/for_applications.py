@@ -9,7 +9,7 @@ from olympus.errors import OlympusError
 from olympus.gateway.context import Gateway
 from olympus.gateway.http.forms import FORM, read_parameters
 from olympus.gateway.openid import back_channel, discovery
-from olympus.gateway.openid.errors import OAuthError
+from olympus.gateway.openid.errors import NoBearerToken, OAuthError
 from olympus.gateway.parameters import Parameters
 from olympus.gateway.saml import metadata as saml_metadata
 from olympus.service.http import Workers
@@ -41,8 +41,10 @@ def add_routes(app: FastAPI, gateway: Gateway, workers: Workers) -> None:
                 # Nothing is taken from a query, where a token or a secret would end up in logs.
                 given = await read_parameters(request) if method == "POST" else Parameters(b"")
                 return JSONResponse(await workers.run(endpoint, gateway, given, authorization), headers=_PRIVATE)
+            except NoBearerToken:
+                return Response(status_code=401, headers=_PRIVATE | {"www-authenticate": 'Bearer realm="Olympus"'})
             except OlympusError as error:
-                return _refuse(OAuthError.of(error))
+                return _refuse(OAuthError.of(error), takes_bearer=path == discovery.USERINFO)
 
         described = _FORM_BODY if method == "POST" else None
         app.add_api_route(path, call, methods=[method], summary=summary, openapi_extra=described)
@@ -63,6 +65,9 @@ def add_routes(app: FastAPI, gateway: Gateway, workers: Workers) -> None:
     async def metadata() -> Response:
         return JSONResponse(discovery.metadata(gateway.descriptor), headers=_PUBLIC)
 
+    if gateway.base:  # RFC 8414 puts the issuer's path last, where OpenID puts it first.
+        app.add_api_route(f"/.well-known/oauth-authorization-server{gateway.base}", metadata, include_in_schema=False)
+
     @app.get(discovery.JWKS, summary="The keys that verify tokens")
     async def jwks() -> Response:
         return JSONResponse(gateway.descriptor.jwks_json(), headers=_PUBLIC)
@@ -72,7 +77,10 @@ def add_routes(app: FastAPI, gateway: Gateway, workers: Workers) -> None:
         return Response(saml_metadata.own(gateway.descriptor), 200, _PUBLIC, "application/samlmetadata+xml")
 
 
-def _refuse(error: OAuthError) -> Response:
-    challenges = {"invalid_client": 'Basic realm="Olympus"', "invalid_token": 'Bearer error="invalid_token"'}
-    challenge = {"www-authenticate": challenges[error.error]} if error.error in challenges else {}
+def _refuse(error: OAuthError, *, takes_bearer: bool) -> Response:
+    challenge = {}
+    if error.error == "invalid_client":
+        challenge["www-authenticate"] = 'Basic realm="Olympus"'
+    elif takes_bearer and error.error in ("invalid_token", "invalid_request"):
+        challenge["www-authenticate"] = f'Bearer realm="Olympus", error="{error.error}"'
     return JSONResponse(error.fields(), error.status, _PRIVATE | challenge)

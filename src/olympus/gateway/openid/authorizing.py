@@ -110,7 +110,7 @@ def _check_response_type(given: Parameters) -> None:
 
 
 def _scopes(gateway: Gateway, given: Parameters) -> tuple[str, ...]:
-    wanted = scopes.known(gateway.descriptor.attributes, (given.get("scope", MAX_STATE) or "").split())
+    wanted = scopes.known(gateway.descriptor.attributes, (given.get("scope", scopes.MAX_LENGTH) or "").split())
     if scopes.OPENID not in wanted:
         raise OAuthError("invalid_scope", "the scope must include openid")
     return wanted

@@ -1,17 +1,16 @@
 """The endpoints that an application calls itself: token, userinfo, revocation and introspection."""
 
 import base64
-from contextlib import suppress
 from typing import Any
 from urllib.parse import unquote_plus
 
 from olympus.crypto.framing import same
-from olympus.errors import GrantEnded, InvalidInput, InvalidToken
+from olympus.errors import GrantEnded, InvalidInput, InvalidToken, OlympusError
 from olympus.gateway import applications
 from olympus.gateway.context import Gateway
 from olympus.gateway.openid import codes, families
 from olympus.gateway.openid.authorizing import MAX_TOKEN
-from olympus.gateway.openid.errors import OAuthError
+from olympus.gateway.openid.errors import NoBearerToken, OAuthError, unavailable
 from olympus.gateway.parameters import Parameters
 
 Json = dict[str, Any]
@@ -30,8 +29,10 @@ def userinfo(gateway: Gateway, given: Parameters, authorization: str) -> Json:
     in_header, in_body = _credentials(authorization, "bearer"), given.get("access_token", MAX_TOKEN)
     if in_header and in_body:
         raise InvalidInput("send the access token in the header or in the body, not in both")
+    if not (access_token := in_header or in_body):
+        raise NoBearerToken("there is no access token")
     try:
-        return families.open_access(gateway, in_header or in_body or "").userinfo
+        return families.open_access(gateway, access_token).userinfo
     except InvalidToken as error:
         raise OAuthError("invalid_token", str(error), 401) from None
 
@@ -53,12 +54,20 @@ def introspect(gateway: Gateway, given: Parameters, authorization: str) -> Json:
     if claims := _own_access(gateway, text, client_id):
         return {"active": True, "token_type": "Bearer", **claims}
     _, family, grant = families.find_refresh(gateway, text, client_id) or (None, None, None)
-    if family and grant and families.is_current(family, text):
-        with suppress(GrantEnded):
-            grant.holder(gateway).check()
-            about = {"client_id": client_id, "sub": grant.subject, "scope": " ".join(grant.scopes)}
-            return {"active": True, "iss": gateway.issuer, "exp": family.expires_at, **about}
+    if family and grant and families.is_current(family, text) and _stands(gateway, grant):
+        about = {"client_id": client_id, "sub": grant.subject, "scope": " ".join(grant.scopes)}
+        return {"active": True, "iss": gateway.issuer, "exp": family.expires_at, **about}
     return {"active": False}
+
+
+def _stands(gateway: Gateway, grant: families.HeldGrant) -> bool:
+    try:
+        grant.holder(gateway).check()
+    except GrantEnded:
+        return False
+    except OlympusError as error:
+        raise unavailable(error) from None
+    return True
 
 
 def _own_access(gateway: Gateway, text: str, client_id: str) -> Json | None:

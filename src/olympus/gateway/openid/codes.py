@@ -1,6 +1,7 @@
 """Authorization codes. The tokens exist before the code does, and wait under it."""
 
 import hashlib
+import re
 
 from olympus.crypto.framing import same
 from olympus.errors import InvalidInput
@@ -76,10 +77,11 @@ def redeem(gateway: Gateway, client_id: str, given: Parameters) -> TokenResponse
         contents = bearer.open(row, _Contents) if row else None
         if contents is None or contents.client_id != client_id:
             raise invalid_grant("the code is unknown, has expired, or is another client's")
+        # Before the check for reuse, or whoever finds a public client's spent code could sign its user out.
+        _check_verifier(contents.code_challenge, given.get("code_verifier"))
         if contents.tokens is not None:
             if given.require("redirect_uri") != contents.redirect_uri:
                 raise invalid_grant("redirect_uri is not that of the authorization request")
-            _check_verifier(contents.code_challenge, given.get("code_verifier"))
             spent = bearer.seal(contents.replace(tokens=None, grant=None), gateway.random)
             tx.put(CODES, bearer.key, Sealed(contents=spent, expires_at=gateway.now() + _REMEMBERED_SECONDS))
             return families.found(gateway, tx, contents.family, contents.tokens, contents.grant)
@@ -89,6 +91,8 @@ def redeem(gateway: Gateway, client_id: str, given: Parameters) -> TokenResponse
 
 def _check_verifier(challenge: str | None, verifier: str | None) -> None:
     """A verifier without a challenge is refused too, or an attacker could strip PKCE from the first request."""
+    if verifier is not None and not re.fullmatch(r"[A-Za-z0-9._~-]{43,128}", verifier):
+        raise invalid_grant("code_verifier must be 43 to 128 letters, digits and characters of -._~")
     digest = "" if verifier is None else to_base64(hashlib.sha256(verifier.encode()).digest())
     if not same(digest.encode(), (challenge or "").encode()):
         raise invalid_grant("code_verifier does not match the code_challenge of the authorization request")

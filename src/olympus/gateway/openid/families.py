@@ -13,9 +13,9 @@ from olympus.client.grants import GrantHolder
 from olympus.crypto.framing import digest, same
 from olympus.crypto.signing import SigningKey
 from olympus.errors import GrantEnded, InvalidToken, OlympusError
-from olympus.gateway import applications
+from olympus.gateway import applications, pending
 from olympus.gateway.context import Gateway
-from olympus.gateway.openid.errors import OAuthError, invalid_grant
+from olympus.gateway.openid.errors import OAuthError, invalid_grant, unavailable
 from olympus.gateway.openid.signed import Tokens, open_tokens
 from olympus.gateway.parameters import Parameters
 from olympus.gateway.storage.tables import ACCESS_TOKENS, FAMILIES, AccessToken, Bearer, Family
@@ -73,17 +73,21 @@ def refresh(gateway: Gateway, client_id: str, given: Parameters) -> TokenRespons
     if family is None or grant is None:
         raise invalid_grant("the refresh token is unknown, has expired, was revoked, or is another client's")
     if is_current(family, token):
-        ask = OidcAsk(client_id=client_id, scopes=_narrowed(gateway, grant, given.get("scope")))
+        ask = OidcAsk(client_id=client_id, scopes=_narrowed(gateway, grant, given.get("scope", scopes.MAX_LENGTH)))
         try:
             tokens = open_tokens(gateway, ask, *grant.holder(gateway).tokens(client_id, ask.scopes))
         except GrantEnded as error:
             _forget(gateway, secret)
             raise invalid_grant(str(error)) from None
+        except OlympusError as error:
+            raise unavailable(error) from None
         if tokens.id_claims["sub"] != grant.subject:
             raise invalid_grant("the grant is in another user's account")
         with gateway.store.transaction(_family(secret).key) as tx:
             latest = tx.get(FAMILIES, _family(secret).key)
             if latest is not None and is_current(latest, token):
+                # Or these tokens could be handed in as the answer to a new sign-in that has no nonce.
+                pending.note_delivered(tx, tokens.id_claims["jti"])
                 return _issue(gateway, tx, secret, latest, tokens, rotates=True)
     revoke(gateway, secret, "a refresh token was used twice")
     raise invalid_grant("the refresh token has been used before; the tokens that came from it are now revoked")
@@ -153,7 +157,10 @@ def _issue(
 
 
 def _narrowed(gateway: Gateway, grant: HeldGrant, asked: str | None) -> tuple[str, ...]:
-    wanted = scopes.known(gateway.descriptor.attributes, grant.scopes if asked is None else asked.split())
+    """It keeps openid, since every answer has an ID token and every access token opens userinfo."""
+    wanted = scopes.known(
+        gateway.descriptor.attributes, grant.scopes if asked is None else (scopes.OPENID, *asked.split())
+    )
     if not set(wanted) <= set(grant.scopes):
         raise OAuthError("invalid_scope", "a refresh cannot ask for more than the user has allowed")
     return wanted

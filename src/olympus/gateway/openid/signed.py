@@ -7,7 +7,7 @@ from olympus.gateway.context import Gateway
 from olympus.model.messages import OidcAsk
 from olympus.model.record import Record
 from olympus.tokens.jws import SignedJwts
-from olympus.tokens.oidc import ACCESS_TYPE, ID_TYPE
+from olympus.tokens.oidc import ACCESS_TYPE, ID_TYPE, possible_claims
 
 _ABOUT_THE_TOKEN = {"iss", "aud", "iat", "exp", "jti", "nonce", "auth_time", "amr"}
 
@@ -37,4 +37,7 @@ def open_tokens(gateway: Gateway, ask: OidcAsk, id_token: str, access_token: str
         raise InvalidToken("the two tokens do not belong together")
     if (identity["aud"], identity.get("nonce"), access["scope"]) != (ask.client_id, ask.id_nonce, " ".join(ask.scopes)):
         raise InvalidToken("the tokens were made for another request")
-    return Tokens(id_token=id_token, access_token=access_token, id_claims=identity, access_claims=access)
+    tokens = Tokens(id_token=id_token, access_token=access_token, id_claims=identity, access_claims=access)
+    if not tokens.userinfo.keys() <= possible_claims(gateway.descriptor.attributes, ask):
+        raise InvalidToken("the ID token has claims that were not asked for")
+    return tokens
