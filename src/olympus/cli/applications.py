@@ -40,7 +40,7 @@ def add(
         Literal["persistent", "transient", "emailAddress"] | None, typer.Option(help="SAML: the default NameID format.")
     ] = None,
     sign_response: Annotated[
-        bool | None, typer.Option(help="SAML: sign the response too.  [default: unless it says WantAssertionsSigned]")
+        bool | None, typer.Option(help="SAML: sign the response too.  [default: sign-response]")
     ] = None,
     as_json: Json = True,
 ) -> None:
@@ -64,8 +64,10 @@ def add(
         else:
             schema, secret = files.load_descriptor(folder / DESCRIPTOR_FILE).attributes, None
             claims = [text(each) for each in attribute or ()]
+            # Metadata cannot say that a provider demands a signed response, and several libraries do by default.
+            signs = sign_response is not False
             application = files.load(
-                saml_metadata, lambda xml: read_provider(xml, schema, name, claims, name_id, sign_response)
+                saml_metadata, lambda xml: read_provider(xml, schema, name, claims, name_id, signs)
             )
         applications.add(store, application)
     output.result_json({**_described(application), "client_secret": secret})

@@ -16,6 +16,9 @@ NAME_ID_FORMATS: dict[NameId, str] = {
     "transient": "urn:oasis:names:tc:SAML:2.0:nameid-format:transient",
     "emailAddress": "urn:oasis:names:tc:SAML:1.1:nameid-format:emailAddress",
 }
+NAME_ID_KINDS = {uri: kind for kind, uri in NAME_ID_FORMATS.items()}
+UNSPECIFIED_FORMAT = "urn:oasis:names:tc:SAML:1.1:nameid-format:unspecified"
+XML_ID = "[A-Za-z0-9_.:-]{1,256}"
 CONTEXT_PREFIX = "urn:oasis:names:tc:SAML:2.0:ac:classes:"
 
 # The LDAP attribute types of RFC 4519, RFC 4524, RFC 2798 and eduPerson that mean the same as a standard claim.
@@ -44,7 +47,7 @@ def _xml_text(text: str) -> str:
 
 
 Text = Annotated[str, Field(min_length=1, max_length=1024), AfterValidator(_xml_text)]
-XmlId = Annotated[str, Field(pattern=r"^[A-Za-z0-9_.:-]{1,256}$")]
+XmlId = Annotated[str, Field(pattern=f"^{XML_ID}$")]
 
 
 class SamlAsk(Record):

@@ -1,5 +1,6 @@
 """The XML of a SAML 2.0 assertion and of the response around it."""
 
+import re
 from collections.abc import Iterator
 
 from lxml.builder import ElementMaker
@@ -19,17 +20,24 @@ ASSERTION = "urn:oasis:names:tc:SAML:2.0:assertion"
 PROTOCOL = "urn:oasis:names:tc:SAML:2.0:protocol"
 _STATUS = "urn:oasis:names:tc:SAML:2.0:status:"
 _NAME_FORMAT = "urn:oasis:names:tc:SAML:2.0:attrname-format:"
+_URI = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:[!-~]+")
+_XML_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9._-]*")
+_LDAP_NAMES = frozenset(friendly for _, friendly in OIDS.values())
+
+# Some libraries refuse an assertion with no attribute, so such a one repeats its NameID. No schema may use this name.
+FILLER = "sub"
 
 _saml = ElementMaker(namespace=ASSERTION, nsmap={"saml": ASSERTION})
 _samlp = ElementMaker(namespace=PROTOCOL, nsmap={"samlp": PROTOCOL})
 
 
 def assertion(issuance: Issuance, ask: SamlAsk, assertion_id: str) -> Element:
-    until, attributes = _instant(issuance.time + LIFETIME), list(_attributes(issuance, ask))
+    until, name_id = _instant(issuance.time + LIFETIME), _name_id(issuance, ask, assertion_id)
+    attributes = list(_attributes(issuance, ask)) or [_attribute(FILLER, name_id)]
     return _saml.Assertion(
         _saml.Issuer(issuance.descriptor.issuer),
         _saml.Subject(
-            _saml.NameID(_name_id(issuance, ask, assertion_id), Format=NAME_ID_FORMATS[ask.name_id]),
+            _saml.NameID(name_id, Format=NAME_ID_FORMATS[ask.name_id]),
             _saml.SubjectConfirmation(
                 _saml.SubjectConfirmationData(
                     InResponseTo=ask.in_response_to, NotOnOrAfter=until, Recipient=ask.consumer
@@ -47,7 +55,7 @@ def assertion(issuance: Issuance, ask: SamlAsk, assertion_id: str) -> Element:
             AuthnInstant=_instant(issuance.auth_time),
             SessionIndex=assertion_id,
         ),
-        *([_saml.AttributeStatement(*attributes)] if attributes else []),
+        _saml.AttributeStatement(*attributes),
         ID=assertion_id,
         IssueInstant=_instant(issuance.time),
         Version="2.0",
@@ -96,11 +104,17 @@ def _attributes(issuance: Issuance, ask: SamlAsk) -> Iterator[Element]:
         if name is None:
             raise InvalidInput(f"this vIdP has no attribute or named claim '{printable(asked, 80)}'")
         if (value := issuance.value(name)) is not None:
-            uri, friendly = OIDS.get(fold(name), (name, name))
-            form = _NAME_FORMAT + ("uri" if ":" in uri else "basic")
-            yield _saml.Attribute(
-                _saml.AttributeValue(_text(name, value)), FriendlyName=friendly, Name=uri, NameFormat=form
-            )
+            yield _attribute(name, _text(name, value))
+
+
+def _attribute(name: str, text: str) -> Element:
+    formal, friendly = OIDS.get(fold(name), (name, name))
+    form = "uri" if _URI.fullmatch(formal) else "basic" if _XML_NAME.fullmatch(formal) else "unspecified"
+    element = _saml.Attribute(_saml.AttributeValue(text), Name=formal, NameFormat=_NAME_FORMAT + form)
+    # An attribute called `mail` may travel beside `email`, and some libraries refuse a FriendlyName given twice.
+    if name not in _LDAP_NAMES:
+        element.set("FriendlyName", friendly)
+    return element
 
 
 def _text(name: str, value: str | int | bool) -> str:

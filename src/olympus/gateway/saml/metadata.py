@@ -2,9 +2,9 @@
 
 import base64
 from collections.abc import Sequence
-from typing import get_args
 
 from cryptography import x509
+from cryptography.hazmat.primitives.asymmetric.rsa import RSAPublicKey
 from lxml import etree
 from lxml.builder import ElementMaker
 
@@ -14,7 +14,7 @@ from olympus.gateway.saml import reading
 from olympus.gateway.saml.reading import METADATA, NAMESPACES
 from olympus.gateway.storage.tables import Application, Consumer, ServiceProvider
 from olympus.model.descriptor import Descriptor
-from olympus.model.saml import NAME_ID_FORMATS, OIDS, NameId
+from olympus.model.saml import NAME_ID_FORMATS, NAME_ID_KINDS, OIDS, UNSPECIFIED_FORMAT, NameId
 from olympus.model.schema import Schema
 from olympus.model.text import printable
 from olympus.proofs.pem import MALFORMED
@@ -49,10 +49,10 @@ def read_provider(
     name: str | None,
     claims: Sequence[str],
     name_id: NameId | None,
-    sign_response: bool | None,
+    sign_response: bool,
 ) -> Application:
     """What the operator leaves open is taken from the metadata."""
-    found = list(reading.parse(data).iter(f"{{{METADATA}}}SPSSODescriptor"))
+    found = reading.parse(data).findall(".//md:SPSSODescriptor", NAMESPACES)
     entity = found[0].getparent() if len(found) == 1 else None
     if entity is None:
         raise InvalidInput(f"expected the metadata of one service provider, and found {len(found)}")
@@ -63,13 +63,12 @@ def read_provider(
         consumers=_consumers(role),
         certificates=_certificates(role),
         signs_requests=reading.flag(role, "AuthnRequestsSigned"),
-        # A provider that does not ask for a signed assertion may well look for the signature on the response.
-        sign_response=not reading.flag(role, "WantAssertionsSigned") if sign_response is None else sign_response,
+        sign_response=sign_response,
         name_id=name_id or _name_id(role),
         claims=tuple(dict.fromkeys([_claim(schema, each) for each in claims] or _requested(role, schema))),
     )
     if provider.signs_requests and not provider.certificates:
-        raise InvalidInput("the metadata says AuthnRequestsSigned, but has no signing certificate")
+        raise InvalidInput("the metadata says AuthnRequestsSigned, but has no signing certificate with an RSA key")
     return Application(client_id=entity_id, name=name or _name(entity, role, provider), saml=provider)
 
 
@@ -90,18 +89,18 @@ def _certificates(role: Element) -> tuple[bytes, ...]:
     keys = [each for each in role.iterfind("md:KeyDescriptor", NAMESPACES) if each.get("use", "signing") == "signing"]
     try:
         encoded = [base64.b64decode(text) for key in keys for text in reading.texts(key, ".//ds:X509Certificate")]
-        for der in encoded:
-            x509.load_der_x509_certificate(der).public_key()
+        return tuple(
+            der for der in encoded if isinstance(x509.load_der_x509_certificate(der).public_key(), RSAPublicKey)
+        )
     except MALFORMED:
         raise InvalidInput("a signing certificate in the metadata is damaged") from None
-    return tuple(encoded)
 
 
 def _name_id(role: Element) -> NameId:
-    """Persistent, unless the metadata lists only others."""
+    """The list says what the provider can take, not what it wants: persistent, unless the list rules that out."""
     listed = reading.texts(role, "md:NameIDFormat")
-    kinds: tuple[NameId, ...] = get_args(NameId)
-    return next((kind for kind in kinds if NAME_ID_FORMATS[kind] in listed), "persistent")
+    kinds = [NAME_ID_KINDS[uri] for uri in listed if uri in NAME_ID_KINDS]
+    return "persistent" if not kinds or "persistent" in kinds or UNSPECIFIED_FORMAT in listed else kinds[0]
 
 
 def _requested(role: Element, schema: Schema) -> list[str]:

@@ -33,17 +33,19 @@ def parse(data: bytes) -> Element:
         raise InvalidInput(f"not XML: {printable(error.msg, 200)}") from None
 
 
-def unpack(encoded: str, *, deflated: bool) -> bytes:
+def unpack(encoded: str) -> Element:
     """A SAMLRequest parameter. A space is a '+' that its sender did not encode."""
     try:
         data = base64.b64decode(re.sub(r"[\r\n\t]", "", encoded).replace(" ", "+"), validate=True)
-        if deflated:
-            data = zlib.decompressobj(-zlib.MAX_WBITS).decompress(data, MAX_REQUEST_BYTES + 1)
-    except (ValueError, zlib.error):
-        raise InvalidInput(f"SAMLRequest is not {'deflated and ' if deflated else ''}in base64") from None
+    except ValueError:
+        raise InvalidInput("SAMLRequest is not in base64") from None
+    data = _inflated(data)
     if len(data) > MAX_REQUEST_BYTES:
         raise LimitExceeded(f"the SAML request is larger than the limit of {MAX_REQUEST_BYTES // 1024} KiB")
-    return data
+    try:
+        return parse(data)
+    except InvalidInput as error:
+        raise InvalidInput(f"SAMLRequest cannot be read: {error}") from None
 
 
 def flag(element: Element, name: str) -> bool:
@@ -55,6 +57,16 @@ def flag(element: Element, name: str) -> bool:
 
 def texts(element: Element, path: str) -> list[str]:
     return [(found.text or "").strip() for found in element.iterfind(path, NAMESPACES)]
+
+
+def _inflated(data: bytes) -> bytes:
+    """Whatever the binding: only Redirect should deflate, but node-saml and ruby-saml deflate what they post too."""
+    stream = zlib.decompressobj(-zlib.MAX_WBITS)
+    try:
+        inflated = stream.decompress(data, MAX_REQUEST_BYTES + 1)
+    except zlib.error:
+        return data
+    return inflated if stream.eof or len(inflated) > MAX_REQUEST_BYTES else data
 
 
 def _decode(data: bytes) -> str:

@@ -7,6 +7,7 @@
 5. Its NameID policy and its authentication context can be met.
 """
 
+import re
 from typing import get_args
 
 from olympus.errors import InvalidInput
@@ -22,18 +23,26 @@ from olympus.gateway.saml.responses import SamlError, refuse
 from olympus.gateway.storage.tables import ServiceProvider
 from olympus.model import routes
 from olympus.model.messages import MAX_BODY_BYTES
-from olympus.model.saml import CONTEXT_PREFIX, NAME_ID_FORMATS, AuthnContext, NameId, SamlAsk
+from olympus.model.saml import (
+    CONTEXT_PREFIX,
+    NAME_ID_FORMATS,
+    NAME_ID_KINDS,
+    UNSPECIFIED_FORMAT,
+    XML_ID,
+    AuthnContext,
+    NameId,
+    SamlAsk,
+)
 from olympus.tokens.saml import PROTOCOL
 from olympus.tokens.xml_signature import Element
 
-_UNSPECIFIED = "urn:oasis:names:tc:SAML:1.1:nameid-format:unspecified"
 _MAX_RELAY_STATE = 8192
 
 
 def receive(
     gateway: Gateway, given: Parameters, by_post: bool, address: str, may_have_session: bool
 ) -> Page | Delivery:
-    request = reading.parse(reading.unpack(given.require("SAMLRequest", MAX_BODY_BYTES), deflated=not by_post))
+    request = reading.unpack(given.require("SAMLRequest", MAX_BODY_BYTES))
     if request.tag != f"{{{PROTOCOL}}}AuthnRequest":
         raise InvalidInput("the SAML message is not an AuthnRequest")
     application = applications.find(gateway.store, " ".join(reading.texts(request, "saml:Issuer")))
@@ -41,12 +50,10 @@ def receive(
         raise InvalidInput("the application is not registered here: the request's Issuer is unknown")
     provider = application.saml
     request = _authentic(gateway, provider, request, given, by_post)
-    back = SamlReturn.of(
-        {
-            "consumer": _consumer(provider, request),
-            "in_response_to": request.get("ID"),
-            "relay_state": given.get("RelayState", _MAX_RELAY_STATE),
-        }
+    back = SamlReturn(
+        consumer=_consumer(provider, request),
+        in_response_to=_id(request),
+        relay_state=given.get("RelayState", _MAX_RELAY_STATE),
     )
     is_forced, is_passive = reading.flag(request, "ForceAuthn"), reading.flag(request, "IsPassive")
     try:
@@ -108,6 +115,13 @@ def _consumer(provider: ServiceProvider, request: Element) -> str:
     raise InvalidInput("the application asked for an AssertionConsumerService that is not in its registered metadata")
 
 
+def _id(request: Element) -> str:
+    found = request.get("ID", "")
+    if not re.fullmatch(XML_ID, found):
+        raise InvalidInput("the request needs an ID of 1 to 256 ASCII letters, digits and the characters _ . : -")
+    return found
+
+
 def _check_form(request: Element) -> None:
     if request.get("Version") != "2.0":
         raise SamlError("VersionMismatch", None, "only SAML 2.0 is spoken here")
@@ -119,12 +133,8 @@ def _check_form(request: Element) -> None:
 
 def _name_id(provider: ServiceProvider, request: Element, entity_id: str) -> NameId:
     policy = request.find("samlp:NameIDPolicy", NAMESPACES)
-    wanted = _UNSPECIFIED if policy is None else policy.get("Format") or _UNSPECIFIED
-    kind = (
-        provider.name_id
-        if wanted == _UNSPECIFIED
-        else next((k for k, v in NAME_ID_FORMATS.items() if v == wanted), None)
-    )
+    wanted = "" if policy is None else policy.get("Format", "").strip()
+    kind = provider.name_id if wanted in ("", UNSPECIFIED_FORMAT) else NAME_ID_KINDS.get(wanted)
     if kind is None:
         raise SamlError("Requester", "InvalidNameIDPolicy", f"the NameID formats are {', '.join(NAME_ID_FORMATS)}")
     if policy is not None and policy.get("SPNameQualifier", entity_id) != entity_id:
@@ -139,9 +149,10 @@ def _context(request: Element) -> AuthnContext:
     if requested is None:
         return offered[0]
     listed = reading.texts(requested, "saml:AuthnContextClassRef")
-    known = [each for each in offered if CONTEXT_PREFIX + each in listed]
+    # The request lists them in its order of preference (SAML Core, section 3.3.2.2.1).
+    known = [each for uri in listed for each in offered if uri == CONTEXT_PREFIX + each]
     if requested.get("Comparison") == "better":
-        known = [offered[0]] if known and offered[0] not in known else []
+        known = [offered[0]] if 0 < len(known) == len(listed) and offered[0] not in known else []
     if not known:
         raise SamlError("Responder", "NoAuthnContext", f"the contexts are {', '.join(offered)}")
     return known[0]

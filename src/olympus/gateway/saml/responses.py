@@ -82,7 +82,8 @@ def _check(gateway: Gateway, ask: SamlAsk, assertion: Element) -> None:
         (_values(assertion, confirmation, "InResponseTo"), [ask.in_response_to]),
         (_values(assertion, "saml:Subject/saml:NameID", "Format"), [NAME_ID_FORMATS[ask.name_id]]),
     )
-    unasked = set(_values(assertion, ".//saml:Attribute", "Name")) - set(map(saml.attribute_name, ask.claims))
+    asked = {saml.FILLER, *map(saml.attribute_name, ask.claims)}
+    unasked = set(_values(assertion, ".//saml:Attribute", "Name")) - asked
     if unasked or any(found != expected for found, expected in found_and_expected):
         raise InvalidToken("the assertion was made for another request")
 
