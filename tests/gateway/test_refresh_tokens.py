@@ -110,19 +110,23 @@ def test_revocation_holds_during_an_outage(vidp, app, tokens):
     assert refusal(app.refresh(tokens)) == INVALID_GRANT
 
 
-@pytest.mark.parametrize("trouble", ["is down", "has lost its database", "has a wrong clock"])
+@pytest.mark.parametrize("trouble", ["is down", "has lost its database", "has a wrong clock", "cannot read it"])
 def test_trouble_at_one_pidp_spends_nothing(vidp, app, tokens, trouble):
     healthy = vidp.pidps[2]
     if trouble == "is down":
         vidp.down = {2}
     elif trouble == "has lost its database":
         vidp.pidps[2] = vidp.make_pidp(2)
+    elif trouble == "cannot read it":
+        vidp.intercept = lambda message, deliver: deliver(
+            replace(message, body=b"{}") if message.recipient == 2 else message
+        )
     else:
         clock = FakeClock(START + 600)
         vidp.pidps[2] = replace(healthy, clock=clock, store=Store(healthy.store.storage, clock))
     assert refusal(app.refresh(tokens)) == UNAVAILABLE
     assert refusal(app.post("/introspect", token=tokens["refresh_token"])) == UNAVAILABLE
-    vidp.down, vidp.pidps[2] = set(), healthy
+    vidp.down, vidp.pidps[2], vidp.intercept = set(), healthy, lambda message, deliver: deliver(message)
     assert app.refresh(tokens).status_code == 200
 
 
