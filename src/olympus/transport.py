@@ -92,6 +92,7 @@ class HttpTransport:
 def trusting(root: str) -> ssl.SSLContext:
     """A client context that trusts this one root."""
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    context.verify_flags |= ssl.VERIFY_X509_PARTIAL_CHAIN  # So that it may also be the server's own certificate.
     try:
         context.load_verify_locations(cadata=root)
     except (ssl.SSLError, ValueError, TypeError):

@@ -19,7 +19,7 @@ def test_each_pidp_gets_only_its_own_secrets(deploy, servers):
     for index in range(1, servers + 1):
         keys_file, kit_file = folder / f"pidp-{index}/keys/epoch.json", folder / f"kits/pidp-{index}.kit"
         assert {file.stat().st_mode & 0o777 for file in (keys_file, kit_file)} == {0o600}
-        keys = json.loads(everything[keys_file])
+        keys = json.loads(everything[keys_file])["keys"]
         homes = {keys[name]: keys_file for name in ("identity_seed", "oprf_share", "rsa_share")}
         for secret, home in {**homes, json.loads(everything[kit_file])["seed"]: kit_file}.items():
             assert [path for path, data in everything.items() if secret.encode() in data] == [home]

@@ -11,6 +11,7 @@ from olympus.crypto.curve import G1, ORDER, g1
 from olympus.keys.card import Card, oprf_key
 from olympus.keys.epoch_keys import derive_epoch_keys
 from olympus.keys.kit import Kit
+from olympus.keys.proposal import Proposal
 from olympus.keys.seed import MasterSeed
 from olympus.model.descriptor import Descriptor
 from olympus.model.epoch import Epoch
@@ -80,9 +81,8 @@ def test_epoch_keys_hold_no_master_secret(vidp):
 
 def test_larger_rsa_key_signs_with_nine_shares():
     keys = Vidp(servers=9).keys
-    descriptor, dealing = draft(
-        Plan("https://a.test", OPEN_SCHEMA, rsa_bits=3072), keys.dealing.cards, START, secrets.token_bytes
-    )
+    made = draft(Plan("https://a.test", OPEN_SCHEMA, rsa_bits=3072), keys.dealing.cards, START, secrets.token_bytes)
+    descriptor, dealing = made.descriptor, made.dealing
     modules = [
         SoftwareServerCryptoModule(derive_epoch_keys(s, descriptor, dealing, LATER, START).dump()) for s in keys.seeds
     ]
@@ -95,13 +95,14 @@ def test_operator_endorses_only_a_draft_made_of_the_cards(vidp):
     seed, descriptor, dealing = vidp.keys.seeds[0], vidp.descriptor, vidp.keys.dealing
     assert descriptor.is_endorsed_by(descriptor.pidps)
     assert not descriptor.replace(issuer="https://evil.test").is_endorsed_by(descriptor.pidps)
+    proposal = Proposal(format="olympus-proposal", descriptor=descriptor, dealing=dealing)
     moved = descriptor.replace(pidps=(*descriptor.pidps[:2], descriptor.pidps[2].replace(url="https://evil.test")))
     with pytest.raises(InvalidInput, match="not those of the cards"):
-        endorse(seed, moved, dealing)
+        endorse(seed, proposal.replace(descriptor=moved))
     with pytest.raises(InvalidInput, match="do not belong"):
-        endorse(seed, descriptor, dealing.replace(sealed_shares=dealing.sealed_shares[::-1]))
+        endorse(seed, proposal.replace(dealing=dealing.replace(sealed_shares=dealing.sealed_shares[::-1])))
     with pytest.raises(InvalidInput, match="none of the pIdPs"):
-        endorse(SEED, descriptor, dealing)
+        endorse(SEED, proposal)
 
 
 @pytest.mark.parametrize(

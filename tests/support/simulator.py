@@ -6,10 +6,10 @@ import threading
 from collections import defaultdict
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 
 from olympus import DistributedRsaClient, JwtVerifier, PasswordJwtClient, PestoClient, ServerUnavailable
-from olympus.ceremony.steps import Plan, draft, endorse
+from olympus.ceremony.steps import Plan, draft, endorse, signed
 from olympus.keys.card import Card
 from olympus.keys.dealing import Dealing
 from olympus.keys.epoch_keys import derive_epoch_keys
@@ -142,9 +142,8 @@ def _ceremony(servers, mode, schema_json, name):
         for i, seed in enumerate(seeds, start=1)
     ]
     plan = Plan(f"https://{name}.test", OPEN_SCHEMA.parse(schema_json), mode, argon2=CHEAP_ARGON2)
-    descriptor, dealing = draft(plan, cards, START, secrets.token_bytes)
-    signatures = tuple(endorse(seed, descriptor, dealing) for seed in seeds)
-    return Keys(seeds, descriptor.replace(signatures=signatures), dealing)
+    proposal = draft(plan, cards, START, secrets.token_bytes)
+    return Keys(seeds, signed(proposal, [endorse(seed, proposal) for seed in seeds]), proposal.dealing)
 
 
 class Vidp:
@@ -173,15 +172,19 @@ class Vidp:
         return derive_epoch_keys(keys.seeds[index - 1], keys.descriptor, keys.dealing, epoch, START)
 
     def make_pidp(self, index, epoch=None, storage=None):
-        keys = self.epoch_keys(index, epoch)
+        return self.build(self.epoch_keys(index, epoch), self.descriptor, Store(storage or MemoryStorage(), self.clock))
+
+    def build(self, keys, descriptor, store):
         return Pidp(
-            descriptor=self.descriptor,
-            index=index,
+            descriptor=descriptor,
+            index=keys.index,
             epoch=keys.epoch,
             crypto=SoftwareServerCryptoModule(keys.dump()),
             decoy_key=keys.decoy_key,
-            store=Store(storage or MemoryStorage(), self.clock),
-            peer_transport=Wire(self, index),
+            next_nonce=keys.next_nonce,
+            backup_pieces=keys.backup_pieces,
+            store=store,
+            peer_transport=Wire(self, keys.index),
             provers=self.provers,
             authenticators=self.authenticators,
             limits=self.limits,
@@ -208,10 +211,15 @@ class Vidp:
         elif message.path == routes.DESCRIPTOR_PATH:
             answer = pidp.descriptor
         elif message.path in _PEER_ROUTES:
-            answer = dispatch.answer_peer(pidp, _PEER_ROUTES[message.path], message.body)
+            answer = dispatch.answer_peer(
+                partial(self.in_epoch, message.recipient), _PEER_ROUTES[message.path], message.body
+            )
         else:
             answer = dispatch.answer_client(pidp, _CLIENT_ROUTES[message.path], message.body, self.address)
         return Response(answer.status if isinstance(answer, Problem) else 200, answer.dump())
+
+    def in_epoch(self, index, counter):
+        return self.pidps[index]
 
     def unreachable(self, message):
         return ServerUnavailable(f"{self.descriptor.member(message.recipient).url} cannot be reached")

@@ -56,7 +56,7 @@ def test_peer_listener_takes_only_a_peers_certificate(deployment, deploy):
     def call(folder):
         context = trusting(member.tls_root)
         if folder:
-            PidpFolder(folder / "pidp-2").load()[1].peer_tls.load_into(context)
+            PidpFolder(folder / "pidp-2").load().keys.peer_tls.load_into(context)
         return httpx2.get(f"{member.peer_url}/healthz", verify=context, trust_env=False)
 
     assert call(deployment.folder).status_code == 200

@@ -8,20 +8,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-import tomli_w
-
 from olympus import files
-from olympus.ceremony.steps import Plan, draft, endorse
+from olympus.ceremony.installing import install_gateway, install_pidp
+from olympus.ceremony.steps import Plan, draft, endorse, signed
 from olympus.errors import InvalidInput
 from olympus.keys import tls
 from olympus.keys.card import Card
-from olympus.keys.epoch_keys import derive_epoch_keys
 from olympus.keys.kit import Kit
 from olympus.keys.seed import SEED_SIZE, MasterSeed
 from olympus.model.descriptor import MAX_PIDPS, Descriptor, Mode
 from olympus.model.schema import Schema
-from olympus.pidp.folder import PidpFolder
-from olympus.service.config import CONFIG_FILE, DESCRIPTOR_FILE
+from olympus.pidp.folder import EpochState
+from olympus.service.config import DESCRIPTOR_FILE
 from olympus.service.sql import parse_url
 
 HOST = "127.0.0.1"
@@ -40,13 +38,14 @@ class LocalPlan:
     """One for each pIdP in order, then one for the gateway. The rest get SQLite."""
     rsa_bits: int = 2048
     credential_period: int = 86400
+    backup: bool = True
     kit_passphrase: str | None = None
 
     def url(self, offset: int) -> str:
         return f"{'https' if self.tls else 'http'}://{HOST}:{self.port + offset}"
 
-    def database(self, place: int, default: str) -> str:
-        return self.databases[place - 1] if place <= len(self.databases) else f"sqlite:///{default}"
+    def database(self, place: int) -> str | None:
+        return self.databases[place - 1] if place <= len(self.databases) else None
 
 
 def init(folder: Path, plan: LocalPlan) -> Descriptor:
@@ -91,35 +90,16 @@ def _write(folder: Path, plan: LocalPlan) -> Descriptor:
         for i, seed in seeds.items()
     ]
     agreed = Plan(plan.url(0), plan.attributes, plan.mode, plan.rsa_bits, credential_period=plan.credential_period)
-    descriptor, dealing = draft(agreed, cards, now, random)
-    descriptor = descriptor.replace(signatures=tuple(endorse(seed, descriptor, dealing) for seed in seeds.values()))
+    proposal = draft(agreed, cards, now, random)
+    descriptor, dealing = signed(proposal, [endorse(seed, proposal) for seed in seeds.values()]), proposal.dealing
     files.save(folder / DESCRIPTOR_FILE, descriptor.dump_pretty(), private=False)
 
     for index, seed in seeds.items():
         kit = Kit.of_seed(seed, plan.kit_passphrase, random)
         files.save(folder / "kits" / f"pidp-{index}.kit", kit.dump_pretty(), private=True)
-        pidp = PidpFolder(folder / f"pidp-{index}")
-        settings = {
-            "v": 1,
-            "part": "pidp",
-            "database": plan.database(index, "pidp.db"),
-            "listen": {"host": HOST, "port": plan.port + index},
-            "peer": {"host": HOST, "port": plan.port + PEER_OFFSET + index},
-        }
-        files.save(pidp.path / CONFIG_FILE, tomli_w.dumps(settings).encode(), private=True)
-        pidp.install(descriptor, dealing, derive_epoch_keys(seed, descriptor, dealing, dealing.first_epoch(), now))
-    _write_gateway(folder / "gateway", plan, descriptor, seeds[1], now)
+        state = EpochState.derive(seed, descriptor, dealing, dealing.first_epoch(), now)
+        install_pidp(folder / f"pidp-{index}", state, plan.database(index), backup=plan.backup)
+    # With TLS, the first operator's CA certifies the gateway too.
+    identity = tls.issue(seeds[1], cards[0].member.tls_root, plan.url(0), tls.PUBLIC_DAYS, now) if plan.tls else None
+    install_gateway(folder / "gateway", descriptor, plan.database(plan.servers + 1), identity)
     return descriptor
-
-
-def _write_gateway(folder: Path, plan: LocalPlan, descriptor: Descriptor, seed: MasterSeed, now: float) -> None:
-    """With TLS, the first operator's CA certifies the gateway too."""
-    listen: dict[str, object] = {"host": HOST, "port": plan.port}
-    if plan.tls:
-        identity = tls.issue(seed, descriptor.member(1).tls_root, descriptor.issuer, tls.PUBLIC_DAYS, now)
-        files.save(folder / "tls.key", identity.key.encode(), private=True)
-        files.save(folder / "tls.pem", identity.certificate.encode(), private=False)
-        listen |= {"certificate": "tls.pem", "key": "tls.key"}
-    settings = {"v": 1, "part": "gateway", "database": plan.database(plan.servers + 1, "gateway.db"), "listen": listen}
-    files.save(folder / CONFIG_FILE, tomli_w.dumps(settings).encode(), private=True)
-    files.save(folder / DESCRIPTOR_FILE, descriptor.dump_pretty(), private=False)

@@ -2,13 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 from olympus.crypto.framing import RandomBytes
+from olympus.crypto.signing import is_signed
 from olympus.errors import InvalidInput
 from olympus.keys.card import Card, credential_key, oprf_key
-from olympus.keys.dealing import Dealing, deal
+from olympus.keys.dealing import deal
+from olympus.keys.proposal import Proposal
 from olympus.keys.seed import MasterSeed
 from olympus.model.descriptor import DEFAULT_ARGON2, Argon2, Descriptor, Jwks, Mode, check_size
+from olympus.model.record import Bytes64, Versioned
 from olympus.model.schema import Schema
 
 
@@ -24,7 +28,12 @@ class Plan:
     credential_period: int = 86400
 
 
-def draft(plan: Plan, cards: Sequence[Card], now: float, random: RandomBytes) -> tuple[Descriptor, Dealing]:
+class Endorsement(Versioned):
+    format: Literal["olympus-endorsement"]
+    signature: Bytes64
+
+
+def draft(plan: Plan, cards: Sequence[Card], now: float, random: RandomBytes) -> Proposal:
     """The dealer's step. It sees only cards, so it never holds a password key or a credential key."""
     try:
         check_size(plan.mode, len(cards))
@@ -49,14 +58,32 @@ def draft(plan: Plan, cards: Sequence[Card], now: float, random: RandomBytes) ->
             "dealing_digest": dealt.dealing.fingerprint(),
         }
     )
-    return descriptor, dealt.dealing
+    return Proposal(format="olympus-proposal", descriptor=descriptor, dealing=dealt.dealing)
 
 
-def endorse(seed: MasterSeed, descriptor: Descriptor, dealing: Dealing) -> bytes:
+def endorse(seed: MasterSeed, proposal: Proposal) -> Endorsement:
     """An operator's step: check that the draft is made of the cards and has a share for this seed, and sign it."""
-    dealing.open_share(seed, descriptor)
-    cards, is_pesto = dealing.cards, descriptor.mode == "pesto"
+    descriptor, cards = proposal.descriptor, proposal.dealing.cards
+    if descriptor.revision != 1 or len(descriptor.jwks.keys) != 1:
+        raise InvalidInput("this is no draft of a new vIdP; a change is approved with 'olympus refresh --proposal'")
+    proposal.dealing.open_share(seed, descriptor)
+    is_pesto = descriptor.mode == "pesto"
     expected = (tuple(c.member for c in cards), oprf_key(cards), credential_key(cards) if is_pesto else None)
     if (descriptor.pidps, descriptor.oprf_key, descriptor.credential_key) != expected:
         raise InvalidInput("the descriptor's pIdPs and keys are not those of the cards")
-    return seed.identity_key().sign(descriptor.statement())
+    return Endorsement(format="olympus-endorsement", signature=seed.identity_key().sign(descriptor.statement()))
+
+
+def signed(proposal: Proposal, endorsements: Sequence[Endorsement]) -> Descriptor:
+    """The endorsements may come in any order."""
+    descriptor, signatures = proposal.descriptor, []
+    for member in descriptor.pidps:
+        found = [
+            each.signature
+            for each in endorsements
+            if is_signed(member.identity_key, descriptor.statement(), each.signature)
+        ]
+        if not found:
+            raise InvalidInput(f"there is no endorsement of this draft by the operator of {member.url}")
+        signatures.append(found[0])
+    return descriptor.replace(signatures=tuple(signatures))

@@ -2,11 +2,11 @@
 
 import shlex
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
-from olympus.cli import output
+from olympus.cli import output, plans
 from olympus.cli.options import DEFAULT_PORT, Json, PasswordStdin
 from olympus.cli.prompts import Secrets
 from olympus.errors import InvalidInput
@@ -21,41 +21,32 @@ def init(
         int | None, typer.Option(help="How many pIdPs, from 2 to 9.  [default: 3; 1 in the password mode]")
     ] = None,
     port: Annotated[int, typer.Option(help="The first of 20 ports. pIdP N is on PORT+N.")] = DEFAULT_PORT,
-    mode: Annotated[
-        Literal["pesto", "distributed-rsa", "password"], typer.Option(help="Only pesto hides passwords from servers.")
-    ] = "pesto",
-    attributes: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Attribute definitions.  [default: OpenID's standard claims]")
-    ] = None,
-    self_asserted: Annotated[bool, typer.Option("--self-asserted", help="Let users set any attribute.")] = False,
+    mode: plans.Mode = "pesto",
+    attributes: plans.Attributes = None,
+    self_asserted: plans.SelfAsserted = False,
     tls: Annotated[bool, typer.Option("--tls", help="Serve HTTPS, with certificates that vidp.json pins.")] = False,
     database: Annotated[
-        list[str] | None, typer.Option(metavar="URL", help="Once for each pIdP, in order.  [default: SQLite]")
+        list[str] | None,
+        typer.Option(metavar="URL", help="Once for each pIdP in order, then for the gateway.  [default: SQLite]"),
     ] = None,
-    rsa_bits: Annotated[int, typer.Option(help="The size of the token key: 2048, 3072 or 4096.")] = 2048,
-    credential_hours: Annotated[
-        int, typer.Option(min=1, max=8784, help="Credentials expire together, once in so many hours.")
-    ] = 24,
+    rsa_bits: plans.RsaBits = 2048,
+    credential_hours: plans.CredentialHours = 24,
+    backup: plans.Backup = True,
     protect_kits: Annotated[bool, typer.Option("--protect-kits", help="Ask for a passphrase for the kits.")] = False,
     password_stdin: PasswordStdin = False,
     as_json: Json = False,
 ) -> None:
     """Make the keys and folders of a new vIdP. Never overwrites."""
-    from olympus import files
     from olympus.ceremony import local
-    from olympus.model.attributes import SELF_ASSERTED
     from olympus.model.descriptor import RSA_BITS
-    from olympus.model.schema import Schema
-    from olympus.model.standard import STANDARD_SCHEMA
     from olympus.service.config import DESCRIPTOR_FILE
 
     if rsa_bits not in RSA_BITS:
         raise InvalidInput("--rsa-bits must be 2048, 3072 or 4096")
     if password_stdin and not protect_kits:
         raise InvalidInput("--password-stdin reads the passphrase for --protect-kits; give both or neither")
-    schema = STANDARD_SCHEMA if attributes is None else files.load(attributes, Schema.load)
     plan = local.LocalPlan(
-        attributes=schema.with_source(SELF_ASSERTED) if self_asserted else schema,
+        attributes=plans.read_schema(attributes, self_asserted),
         servers=(1 if mode == "password" else 3) if servers is None else servers,
         port=port,
         mode=mode,
@@ -63,6 +54,7 @@ def init(
         databases=database or (),
         rsa_bits=rsa_bits,
         credential_period=credential_hours * 3600,
+        backup=backup,
         kit_passphrase=Secrets(password_stdin).new("passphrase for the kits") if protect_kits else None,
     )
     descriptor = local.init(folder, plan)

@@ -15,14 +15,18 @@ import typer
 
 from olympus import errors
 from olympus.cli import (
+    admin,
     agent,
     applications,
     attributes,
+    ceremony,
     credential,
     demo,
     init,
     mfa,
     output,
+    refresh,
+    restore,
     serve,
     status,
     tokens,
@@ -44,6 +48,10 @@ app.add_typer(tokens.app)
 app.add_typer(credential.app, name="credential")
 app.add_typer(agent.app)
 app.add_typer(applications.app, name="app")
+app.add_typer(refresh.app)
+app.add_typer(restore.app)
+app.add_typer(ceremony.app, name="ceremony")
+app.add_typer(admin.app, name="admin")
 
 
 def _show_version(wanted: bool) -> None:

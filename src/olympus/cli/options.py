@@ -31,3 +31,4 @@ MfaToken = Annotated[str | None, typer.Option("--mfa-token", metavar="CODE", hel
 MfaType = Annotated[str, typer.Option("--mfa-type", metavar="TYPE", help="The kind of authenticator.")]
 PolicyFile = Annotated[Path | None, typer.Option("--policy", metavar="FILE", help="What the token must show.")]
 Audience = Annotated[str | None, typer.Option("--audience", metavar="AUD", parser=text, help="Whom the token is for.")]
+KitFile = Annotated[Path, typer.Option("--kit", metavar="FILE", help="The operator's recovery kit.")]

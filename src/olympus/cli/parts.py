@@ -1,16 +1,21 @@
 """The kinds of part that a deployment has, and how to tell them apart."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from olympus.clock import SystemClock
 from olympus.errors import InvalidInput
-from olympus.files import load_descriptor
+from olympus.files import load, load_descriptor
 from olympus.gateway.config import GatewayConfig
+from olympus.model.text import decode_text
 from olympus.pidp.config import PidpConfig
 from olympus.pidp.folder import PidpFolder
 from olympus.service.config import CONFIG_FILE, DESCRIPTOR_FILE, Address, load_config, read_settings
+from olympus.service.logs import audit_to_file
+from olympus.service.store import Store
 
 _FOLDER_NAME = re.compile(r"pidp-[1-9]|gateway")
 
@@ -30,21 +35,44 @@ class Part:
 
 def open_part(path: Path) -> Part:
     """The one place that decides which kind of part a folder holds."""
-    if not (path / CONFIG_FILE).exists():
-        hint = "; name one part, or run all with 'olympus up'" if _part_folders(path) else ""
-        raise InvalidInput(f"{path} is not the folder of a part: it has no {CONFIG_FILE}{hint}")
+    _check_is_part(path)
     if is_gateway(path):
         listen, descriptor = load_config(path, GatewayConfig).listen, load_descriptor(path / DESCRIPTOR_FILE)
-        first = descriptor.member(1)
-        return Part(path, _run_gateway, descriptor.issuer, first.tls_root if first.pin_tls else None, (listen,))
+        own = load(path / listen.certificate, decode_text) if listen.certificate else None
+        return Part(path, _run_gateway, descriptor.issuer, own, (listen,))
     config = load_config(path, PidpConfig)
-    descriptor, keys = PidpFolder(path).load()
-    member = descriptor.member(keys.index)
+    state = PidpFolder(path).load()
+    member = state.descriptor.member(state.keys.index)
     return Part(path, _run_pidp, member.url, member.tls_root if member.pin_tls else None, (config.listen, config.peer))
 
 
 def is_gateway(path: Path) -> bool:
     return read_settings(path).get("part") == "gateway"
+
+
+def pidp_folders(path: Path) -> list[Path]:
+    """That of one pIdP, or all those of a local vIdP."""
+    if (path / CONFIG_FILE).exists() and not is_gateway(path):
+        return [path]
+    found = [each for each in _part_folders(path) if each.name != "gateway"]
+    if not found:
+        raise InvalidInput(f"{path} is neither a pIdP's folder nor that of a local vIdP")
+    return found
+
+
+@contextmanager
+def open_store(path: Path) -> Iterator[Store]:
+    """A part's database, for a command beside its server."""
+    from olympus.gateway.storage import database as gateway
+    from olympus.pidp.storage import database as pidp
+
+    _check_is_part(path)
+    if is_gateway(path):
+        storage = gateway.open_database(load_config(path, GatewayConfig), path)
+    else:
+        storage = pidp.open_database(load_config(path, PidpConfig), path)
+    with closing(storage), audit_to_file(path):
+        yield Store(storage, SystemClock())
 
 
 def find_parts(folder: Path) -> list[Part]:
@@ -53,6 +81,12 @@ def find_parts(folder: Path) -> list[Part]:
         hint = "run it with 'olympus serve'" if (folder / CONFIG_FILE).exists() else "make them with 'olympus init'"
         raise InvalidInput(f"{folder} has no folders of parts, such as pidp-1; {hint}")
     return [open_part(path) for path in paths]
+
+
+def _check_is_part(path: Path) -> None:
+    if not (path / CONFIG_FILE).exists():
+        hint = "; name one part, or run all with 'olympus up'" if _part_folders(path) else ""
+        raise InvalidInput(f"{path} is not the folder of a part: it has no {CONFIG_FILE}{hint}")
 
 
 def _part_folders(folder: Path) -> list[Path]:

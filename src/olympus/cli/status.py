@@ -2,7 +2,8 @@
 
 import time
 from contextlib import closing
-from typing import Any
+from functools import partial
+from typing import Annotated, Any
 
 import typer
 
@@ -16,19 +17,27 @@ _TIMEOUT_SECONDS = 3
 
 
 @app.command()
-def status(vidp: Vidp, as_json: Json = False) -> None:
+def status(
+    vidp: Vidp,
+    update: Annotated[
+        bool, typer.Option("--update", help="Save a later vidp.json that every pIdP has signed.")
+    ] = False,
+    as_json: Json = False,
+) -> None:
     """Show whether each pIdP is reachable, its epoch and its clock offset."""
     from concurrent.futures import ThreadPoolExecutor
 
-    from olympus.files import load_descriptor
+    from olympus import files
+    from olympus.client.connection import Connection
+    from olympus.clock import SystemClock
     from olympus.model.messages import Status
     from olympus.model.routes import STATUS_PATH
     from olympus.transport import Call, HttpTransport
 
-    descriptor = load_descriptor(vidp)
+    descriptor = files.load_descriptor(vidp)
 
     # Each is timed by itself, or one pIdP that hangs would show as an offset in all the others.
-    def ask(index: int) -> dict[str, Any]:
+    def ask(transport: HttpTransport, index: int) -> dict[str, Any]:
         url, sent = descriptor.member(index).url, time.time()
         [response] = transport.exchange([Call(url, STATUS_PATH)], _TIMEOUT_SECONDS)
         midway, row = (sent + time.time()) / 2, {"index": index, "url": url, "reachable": False}
@@ -40,10 +49,30 @@ def status(vidp: Vidp, as_json: Json = False) -> None:
             return {**row, "error": f"{url} does not answer as a pIdP (HTTP status {response.status})"}
         if (answer.vidp_id, answer.index) != (descriptor.id, index):
             return {**row, "error": f"{url} is not pIdP {index} of this vIdP"}
-        return {**row, "reachable": True, "epoch": answer.epoch.counter, "clock_offset": round(answer.time - midway, 3)}
+        return {
+            **row,
+            "reachable": True,
+            "epoch": answer.epoch.counter,
+            "revision": answer.revision,
+            "clock_offset": round(answer.time - midway, 3),
+        }
 
-    with closing(HttpTransport.to_pidps(descriptor)) as transport, ThreadPoolExecutor(len(descriptor.pidps)) as pool:
-        rows = list(pool.map(ask, descriptor.indices))
+    def ask_all() -> list[dict[str, Any]]:
+        with (
+            closing(HttpTransport.to_pidps(descriptor)) as transport,
+            ThreadPoolExecutor(len(descriptor.pidps)) as pool,
+        ):
+            return list(pool.map(partial(ask, transport), descriptor.indices))
+
+    rows = ask_all()
+    with closing(Connection(descriptor, HttpTransport.to_pidps, SystemClock(), _TIMEOUT_SECONDS)) as connection:
+        if connection.update([row.get("revision", 0) for row in rows]):
+            descriptor = connection.descriptor
+            rows = ask_all()
+            if update:
+                files.save(vidp, descriptor.dump_pretty(), private=False)
+            advice = f"saved it in {vidp}" if update else "save it with --update"
+            output.say(f"Every pIdP has signed revision {descriptor.revision} of the descriptor; {advice}.")
     if as_json:
         output.result_json({"pidps": rows})
     else:

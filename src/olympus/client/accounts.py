@@ -54,8 +54,8 @@ class AccountClient:
         if descriptor.mode != "pesto" and not descriptor.is_endorsed_by(descriptor.pidps):
             # Or editing one word of a pesto descriptor would have its users send their passwords.
             raise InvalidInput("vidp.json was changed after its servers signed it, so they are sent no password")
-        transport = _transport or HttpTransport.to_pidps(descriptor)
-        self._connection = Connection(descriptor, transport, _clock or SystemClock(), timeout)
+        connect = HttpTransport.to_pidps if _transport is None else lambda _: _transport
+        self._connection = Connection(descriptor, connect, _clock or SystemClock(), timeout)
         self._crypto = crypto or SoftwareClientCryptoModule()
         self._keeper = SessionKeeper(self._connection, self._crypto, {} if devices is None else devices)
 
@@ -68,7 +68,7 @@ class AccountClient:
     def close(self) -> None:
         """Forget the session's keys and close the connections."""
         self._keeper.forget()
-        self._connection.transport.close()
+        self._connection.close()
 
     def clear_session(self) -> None:
         """End the session. The next call signs in afresh."""

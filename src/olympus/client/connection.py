@@ -1,6 +1,7 @@
 """Asking all pIdPs at once, and making one result or one error of their answers."""
 
 import statistics
+import threading
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
@@ -15,6 +16,7 @@ from olympus.model.problem import Problem
 from olympus.model.record import Record
 from olympus.model.routes import Q, R, Route
 from olympus.model.statements import Recipient
+from olympus.model.succession import succeeds
 from olympus.transport import Call, Response, Transport
 
 T = TypeVar("T")
@@ -42,12 +44,24 @@ class Reply(Generic[R]):
 
 
 class Connection:
-    def __init__(self, descriptor: Descriptor, transport: Transport, clock: Clock, timeout: float) -> None:
-        self.descriptor = descriptor
-        self.transport = transport
+    def __init__(
+        self, descriptor: Descriptor, connect: Callable[[Descriptor], Transport], clock: Clock, timeout: float
+    ) -> None:
+        self._connect = connect
+        self._routes = [(descriptor, connect(descriptor))]
+        self._updating = threading.Lock()
         self.clock = clock
         self.timeout = timeout
         self._offset = 0.0
+
+    @property
+    def descriptor(self) -> Descriptor:
+        """The pinned one, or the latest successor that every pIdP has signed."""
+        return self._routes[-1][0]
+
+    def close(self) -> None:
+        for _, transport in self._routes:
+            transport.close()
 
     @property
     def recipients(self) -> list[Recipient]:
@@ -62,21 +76,21 @@ class Connection:
 
     def ask(self, route: Route[Q, R], messages: Sequence[Record], timeout: float | None = None) -> list[Reply[R]]:
         """`messages` has one entry for each pIdP."""
+        descriptor, transport = self._routes[-1]
         try:
-            calls = [
-                Call(m.url, route.path, sent.dump()) for m, sent in zip(self.descriptor.pidps, messages, strict=True)
-            ]
+            calls = [Call(m.url, route.path, sent.dump()) for m, sent in zip(descriptor.pidps, messages, strict=True)]
         except ValueError:
             raise InvalidInput("the request holds text that is not valid Unicode") from None
         if any(len(call.body or b"") > MAX_BODY_BYTES for call in calls):
             raise LimitExceeded(f"the request is larger than the limit of {MAX_BODY_BYTES // 1024} KiB")
-        responses = self.transport.exchange(calls, timeout or self.timeout)
+        responses = transport.exchange(calls, timeout or self.timeout)
         return [_read(call.server, route, response) for call, response in zip(calls, responses, strict=True)]
 
-    def get(self, path: str, kind: type[R]) -> list[R | OlympusError]:
-        calls = [Call(member.url, path) for member in self.descriptor.pidps]
+    def get(self, path: str, kind: type[R], indices: Sequence[int] | None = None) -> list[R | OlympusError]:
+        descriptor, transport = self._routes[-1]
+        calls = [Call(descriptor.member(index).url, path) for index in indices or descriptor.indices]
         results: list[R | OlympusError] = []
-        for call, response in zip(calls, self.transport.exchange(calls, self.timeout), strict=True):
+        for call, response in zip(calls, transport.exchange(calls, self.timeout), strict=True):
             try:
                 results.append(response if isinstance(response, OlympusError) else kind.parse(response.body))
             except InvalidInput as error:
@@ -85,6 +99,9 @@ class Connection:
 
     def statuses(self) -> list[Status | OlympusError]:
         return self.get(routes.STATUS_PATH, Status)
+
+    def look_for_update(self) -> bool:
+        return self.update([status.revision if isinstance(status, Status) else 0 for status in self.statuses()])
 
     def agreed(self, values: Sequence[T], what: str, key: Callable[[T], Hashable] = lambda value: value) -> T:
         """The value that every pIdP gave. Otherwise the error names the camps."""
@@ -98,10 +115,27 @@ class Connection:
 
     def results(self, replies: Sequence[Reply[R]]) -> list[R]:
         """Every pIdP's result, all from one epoch; or the error that matters most."""
+        is_updated = self.update([reply.revision for reply in replies])
         if error := worst_error(replies):
-            raise error
+            raise (
+                OutOfStep(f"the descriptor has changed: {error}")
+                if is_updated and isinstance(error, ServerUnavailable)
+                else error
+            )
         self.agreed([reply.epoch for reply in replies], "the epoch")
         return [reply.result for reply in replies if reply.result is not None]
+
+    def update(self, revisions: Sequence[int]) -> bool:
+        """Ask those pIdPs that claim a later descriptor for it. Returns whether one was taken."""
+        ahead = [index for index, revision in enumerate(revisions, 1) if revision > self.descriptor.revision]
+        if not ahead:
+            return False
+        with self._updating:
+            known = len(self._routes)
+            for offered in self.get(routes.DESCRIPTOR_PATH, Descriptor, ahead):
+                if isinstance(offered, Descriptor) and succeeds(self.descriptor, offered):
+                    self._routes.append((offered, self._connect(offered)))
+            return len(self._routes) > known
 
 
 def worst_error(replies: Sequence[Reply[R]]) -> OlympusError | None:
@@ -122,7 +156,9 @@ def _read(url: str, route: Route[Q, R], response: Response | OlympusError) -> Re
     try:
         if response.status != 200:
             problem = Problem.parse(response.body)
-            return Reply(url, error=problem.to_error(url), problem=problem, ticket=problem.ticket)
+            return Reply(
+                url, error=problem.to_error(url), problem=problem, revision=problem.revision or 0, ticket=problem.ticket
+            )
         answer = Answer.parse(response.body)
         result = route.result.of(answer.result)
     except InvalidInput as error:

@@ -23,6 +23,7 @@ def retrying(connection: Connection, once: Callable[[], T]) -> T:
         except OutOfStep:
             if not _await_one_epoch(connection):
                 raise
+            connection.clock.sleep((tries - 1) / 2)  # One replica of a pIdP may still be behind the others.
     return once()
 
 

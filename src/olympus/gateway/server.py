@@ -1,19 +1,23 @@
 """Putting the gateway together from its folder, and running it."""
 
 import secrets
-from contextlib import closing
+import socket
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from functools import partial
 from pathlib import Path
 
+from olympus import files
 from olympus.client.connection import Connection
 from olympus.clock import SystemClock
-from olympus.files import load_descriptor
 from olympus.gateway.config import GatewayConfig
 from olympus.gateway.context import Gateway
 from olympus.gateway.http.app import gateway_app
 from olympus.gateway.storage.database import open_database
 from olympus.service.config import DESCRIPTOR_FILE, load_config
-from olympus.service.logs import configure_logs
-from olympus.service.serving import Chore, Listener, bind, serve
+from olympus.service.logs import audit, configure_logs
+from olympus.service.processes import Work, run_processes
+from olympus.service.serving import Chore, Listener
 from olympus.service.store import Store
 from olympus.transport import HttpTransport
 
@@ -21,14 +25,29 @@ _PIDP_SECONDS = 5
 
 
 def run(path: Path) -> None:
-    config, descriptor = load_config(path, GatewayConfig), load_descriptor(path / DESCRIPTOR_FILE)
+    config = load_config(path, GatewayConfig)
+    run_processes(_assemble, path, [config.listen], config.workers)
+
+
+@contextmanager
+def _assemble(path: Path, sockets: Sequence[socket.socket]) -> Iterator[Work]:
+    config, descriptor = load_config(path, GatewayConfig), files.load_descriptor(path / DESCRIPTOR_FILE)
     configure_logs("gateway", config.log_level)
-    tls = config.listen.tls_from_files(path)
+    tls, clock = config.listen.tls_from_files(path), SystemClock()
     if tls is None:
         config.listen.check_plain_http(path)
-    socket, clock = bind(config.listen), SystemClock()
-    with closing(open_database(config, path)) as storage:
-        connection = Connection(descriptor, HttpTransport.to_pidps(descriptor, 16), clock, _PIDP_SECONDS)
+    connection = Connection(descriptor, partial(HttpTransport.to_pidps, concurrency=16), clock, _PIDP_SECONDS)
+    saved = [descriptor.revision]
+
+    def follow_descriptor() -> None:
+        connection.look_for_update()
+        latest = connection.descriptor
+        if latest.revision != saved[0]:
+            saved[0] = latest.revision
+            audit("descriptor.updated", revision=latest.revision)
+            files.save(path / DESCRIPTOR_FILE, latest.dump_pretty(), private=False)
+
+    with closing(connection), closing(open_database(config, path)) as storage:
         gateway = Gateway(connection, Store(storage, clock), config.limits, secrets.token_bytes)
-        listener = Listener(gateway_app(gateway), socket, tls, config.listen.trusted_proxies)
-        serve([listener], [Chore(lambda: storage.sweep(gateway.now()), 60)])
+        listener = Listener(gateway_app(gateway), sockets[0], tls, config.listen.trusted_proxies)
+        yield [listener], [Chore(follow_descriptor, 2), Chore(lambda: storage.sweep(gateway.now()), 60)]

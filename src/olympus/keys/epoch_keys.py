@@ -10,7 +10,7 @@ from olympus.crypto import ps
 from olympus.crypto.curve import ORDER
 from olympus.crypto.framing import prf
 from olympus.crypto.shared_rsa import share_size
-from olympus.keys import tls
+from olympus.keys import backup, tls
 from olympus.keys.dealing import Dealing, encode_share
 from olympus.keys.seed import MasterSeed
 from olympus.model.descriptor import Descriptor
@@ -27,6 +27,10 @@ class EpochKeys(Versioned):
     oprf_share: Bytes32
     credential_share: tuple[Bytes32, ...]
     decoy_key: Bytes32
+    next_nonce: Bytes32
+    """This pIdP's part of the next epoch's nonce. It comes from the seed, so that a restored pIdP has the same."""
+    replica_key: Bytes32
+    backup_pieces: dict[int, Bytes32]
     rsa_modulus: Bytes
     rsa_share: Bytes
     peer_tls: tls.TlsIdentity
@@ -65,6 +69,9 @@ def derive_epoch_keys(
         oprf_share=((seed.oprf_share() + pairwise.zero_scalar("epoch-oprf", *when)) % ORDER).to_bytes(32),
         credential_share=tuple((scalar % ORDER).to_bytes(32) for scalar in credential_share),
         decoy_key=dealing.open_decoy_key(seed, descriptor),
+        next_nonce=prf(seed.secret, "seed-next-nonce", descriptor.id, *when),
+        replica_key=prf(seed.secret, "seed-replica-key", descriptor.id, *when),
+        backup_pieces=backup.pieces(seed, pairwise, epoch),
         rsa_modulus=descriptor.signing_key.n,
         rsa_share=rsa_share,
         peer_tls=tls.issue(seed, member.tls_root, member.peer_url, tls.PEER_DAYS, now),

@@ -114,6 +114,9 @@ class Descriptor(Versioned):
     def fingerprint(self) -> bytes:
         return digest("descriptor", self.replace(signatures=()).canonical())
 
+    def readable_fingerprint(self) -> str:
+        return self.fingerprint().hex(" ", 4)
+
     def statement(self) -> bytes:
         """What each pIdP's identity key signs to endorse this descriptor."""
         return frame("descriptor-endorsement", self.fingerprint())

@@ -4,13 +4,16 @@ from pydantic import Field
 
 from olympus.crypto.framing import frame
 from olympus.model import messages as m
+from olympus.model.account import Account
+from olympus.model.ballots import Certificate
 from olympus.model.operation import TypeName
-from olympus.model.record import Bytes, Bytes16, Bytes32, Count, Record, Time, Versioned
+from olympus.model.record import Bytes, Bytes16, Bytes32, Bytes64, Count, Record, Time, Versioned
 from olympus.model.routes import Route
 
 
 class PeerRequest(Versioned):
     sender: Count
+    epoch: Count
     time: Time
     nonce: Bytes16
     body: str
@@ -40,5 +43,45 @@ class MfaPart(m.Result):
     part: Bytes = Field(max_length=1024)
 
 
+class Outlook(m.Result):
+    next_nonce: Bytes32
+    approved: Bytes32 | None = Field(default=None, description="The fingerprint of the descriptor to refresh to")
+
+
+class PieceRequest(Record):
+    fingerprint: Bytes32
+
+
+class Piece(m.Result):
+    piece: Bytes32
+
+
+class Confirmation(m.Result):
+    endorsement: Bytes64
+    test_part: Bytes
+
+
+class PageRequest(Record):
+    after: Bytes = Field(max_length=32)
+    limit: int = Field(default=1000, ge=1, le=1000)
+
+
+class Copy(Record):
+    """An account as one pIdP holds it, or what its deletion has left."""
+
+    slot: Bytes32
+    version: Count
+    account: Account | None = None
+    certificate: Certificate
+
+
+class AccountPage(m.Result):
+    copies: tuple[Copy, ...]
+
+
+OUTLOOK = Route("/peer/v1/outlook", m.Empty, Outlook, "Give this pIdP's part of the next nonce, and its approval")
+BACKUP_PIECE = Route("/peer/v1/backup-piece", PieceRequest, Piece, "Give the sender's piece, for an approved refresh")
+CONFIRM = Route("/peer/v1/confirm", m.Empty, Confirmation, "Show that this pIdP holds the keys of the sender's epoch")
+ACCOUNTS = Route("/peer/v1/accounts", PageRequest, AccountPage, "List accounts, with their certificates")
 RESOLVE = Route("/peer/v1/resolve", m.CommitRequest, m.Known, "Give the ballots for an operation, or refuse it")
 MFA_PART = Route("/peer/v1/mfa-part", MfaPartRequest, MfaPart, "Give this pIdP's part of a new MFA secret")

@@ -25,6 +25,7 @@ class Problem(Result, Versioned):
     code: str
     detail: str
     retry_after: Count | None = None
+    revision: Count | None = None
     ticket: Ticket | None = None
     """The sign-in succeeded, and only its first request failed."""
     ballot: Ballot | None = None

@@ -40,3 +40,4 @@ END = Route("/v1/session/end", m.Empty, m.Empty, "End the session")
 STATUS_PATH = "/v1/status"
 CREDENTIAL_KEY_PATH = "/v1/credential-key"
 DESCRIPTOR_PATH = "/v1/descriptor"
+DEALING_PATH = "/v1/dealing"

@@ -113,14 +113,19 @@ class Schema(Record):
     @classmethod
     def load(cls, data: bytes | str) -> Self:
         """Read a list of definitions, or any object with `attrDefinitions`, such as a whole server configuration."""
-        value = parse_json(data)
-        if isinstance(value, list):
-            value = {"attrDefinitions": value}
-        if not isinstance(value, dict):
-            raise InvalidInput("expected a list of attribute definitions, or an object with attrDefinitions")
-        keys = ("attrDefinitions", "namedClaims")
-        _refuse_near_misses(value, keys)
-        return cls.of({key: value[key] for key in keys if key in value})
+        return cls.of(_sections(data))
+
+    def extended(self, data: bytes | str, source: str | None = None) -> Self:
+        """With a file's definitions and claims at the end. It may repeat those that are here, but not differ."""
+        given, known = _sections(data), self.model_dump(mode="json", by_alias=True)
+        more = Schema.of({"attrDefinitions": given.get("attrDefinitions", [])})
+        added = [d for d in (more.with_source(source) if source else more).definitions if d not in self.definitions]
+        for definition in added:
+            if self.spelling(definition.id):
+                raise InvalidInput(f"'{definition.id}' is already defined in another way, and cannot be changed")
+        known["attrDefinitions"] += [each.model_dump(mode="json", by_alias=True) for each in added]
+        claims = Schema.of(known | {"namedClaims": given.get("namedClaims", [])}).claims
+        return self.of(known | {"namedClaims": [*self.claims, *(c for c in claims if c not in self.claims)]})
 
     def find(self, name: str) -> Definition | None:
         key = _key(name)
@@ -153,6 +158,17 @@ class Schema(Record):
                 for each in self.definitions
             )
         )
+
+
+def _sections(data: bytes | str) -> dict[str, Any]:
+    value = parse_json(data)
+    if isinstance(value, list):
+        value = {"attrDefinitions": value}
+    if not isinstance(value, dict):
+        raise InvalidInput("expected a list of attribute definitions, or an object with attrDefinitions")
+    keys = ("attrDefinitions", "namedClaims")
+    _refuse_near_misses(value, keys)
+    return {key: value[key] for key in keys if key in value}
 
 
 def _key(name: str) -> str | None:

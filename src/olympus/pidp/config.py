@@ -15,6 +15,7 @@ class Limits(AddressLimits):
 class PidpConfig(PartConfig):
     part: Literal["pidp"] = "pidp"
     peer: Address
+    backup: bool = True
     allowed_origins: tuple[str, ...] = ()
     limits: Limits = Limits()
     proofs: dict[str, dict[str, Any]] = Field(default_factory=dict)

@@ -20,13 +20,15 @@ from olympus.service.store import Store
 from olympus.transport import Transport
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, repr=False, eq=False)
 class Pidp:
     descriptor: Descriptor
     index: int
     epoch: Epoch
     crypto: ServerCryptoModule
     decoy_key: bytes
+    next_nonce: bytes
+    backup_pieces: Mapping[int, bytes]
     store: Store
     peer_transport: Transport
     provers: Mapping[str, IdentityProver]

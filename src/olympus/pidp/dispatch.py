@@ -10,7 +10,19 @@ from olympus.model.peer_messages import PeerAnswer, PeerRequest
 from olympus.model.problem import Problem
 from olympus.model.record import Record
 from olympus.model.routes import Route
-from olympus.pidp import assertions, challenges, codes, credentials, issuance, peers, preparing, sessions, voting
+from olympus.pidp import (
+    assertions,
+    challenges,
+    codes,
+    comparing,
+    credentials,
+    issuance,
+    peers,
+    preparing,
+    refreshing,
+    sessions,
+    voting,
+)
 from olympus.pidp.context import Caller, Pidp
 
 AnyRoute = Route[Any, Any]
@@ -35,6 +47,10 @@ SIGNED: dict[AnyRoute, Callable[[Pidp, Caller, Any], Record]] = {
 PEER: dict[AnyRoute, Callable[[Pidp, int, Any], Record]] = {
     peer_messages.RESOLVE: lambda pidp, _sender, request: voting.commit(pidp, request, None),
     peer_messages.MFA_PART: lambda pidp, _sender, request: codes.own_part(pidp, request),
+    peer_messages.OUTLOOK: refreshing.give_outlook,
+    peer_messages.BACKUP_PIECE: refreshing.give_piece,
+    peer_messages.CONFIRM: refreshing.confirm,
+    peer_messages.ACCOUNTS: comparing.give_page,
 }
 
 _ROUTES_BY_FACTOR: dict[str, set[AnyRoute]] = {
@@ -58,13 +74,14 @@ def answer_client(pidp: Pidp, route: AnyRoute, body: bytes, address: str) -> Ans
     except OlympusError as error:
         result = Problem.of_error(error)
     if isinstance(result, Problem):
-        return result.replace(ticket=ticket)
+        return result.replace(ticket=ticket, revision=pidp.descriptor.revision)
     return Answer(epoch=pidp.epoch.counter, revision=pidp.descriptor.revision, ticket=ticket, result=result)
 
 
-def answer_peer(pidp: Pidp, route: AnyRoute, body: bytes) -> PeerAnswer | Problem:
+def answer_peer(in_epoch: Callable[[int], Pidp], route: AnyRoute, body: bytes) -> PeerAnswer | Problem:
     try:
         request = PeerRequest.parse(body)
+        pidp = in_epoch(request.epoch)
         peers.authenticate(pidp, route.path, request)
         return peers.answer(pidp, request, PEER[route](pidp, request.sender, route.request.parse(request.body)))
     except OlympusError as error:

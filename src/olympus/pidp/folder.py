@@ -1,15 +1,49 @@
-"""The files of one pIdP."""
+"""The files of one pIdP. Epoch keys live here alone, so no database backup holds any."""
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal, Self
+
+from pydantic import model_validator
 
 from olympus import files
 from olympus.crypto.signing import SigningKey
-from olympus.errors import InvalidInput
 from olympus.keys.dealing import Dealing
-from olympus.keys.epoch_keys import EpochKeys
+from olympus.keys.epoch_keys import EpochKeys, derive_epoch_keys
+from olympus.keys.seed import MasterSeed
 from olympus.model.descriptor import Descriptor
+from olympus.model.epoch import Epoch
+from olympus.model.record import Versioned
 from olympus.service.config import DESCRIPTOR_FILE
+
+
+class EpochState(Versioned):
+    """One file, so that keys and descriptor change together or not at all."""
+
+    format: Literal["olympus-epoch"]
+    keys: EpochKeys
+    descriptor: Descriptor
+    dealing: Dealing
+
+    @classmethod
+    def derive(cls, seed: MasterSeed, descriptor: Descriptor, dealing: Dealing, epoch: Epoch, now: float) -> Self:
+        keys = derive_epoch_keys(seed, descriptor, dealing, epoch, now)
+        return cls(format="olympus-epoch", keys=keys, descriptor=descriptor, dealing=dealing)
+
+    @model_validator(mode="after")
+    def _belongs_together(self) -> Self:
+        index, identity = self.keys.index, SigningKey(self.keys.identity_seed).public_key
+        if index not in self.descriptor.indices or self.descriptor.member(index).identity_key != identity:
+            raise ValueError("the keys do not belong to the descriptor")
+        return self
+
+    @property
+    def counter(self) -> int:
+        return self.keys.epoch.counter
+
+    def without_backup(self) -> Self:
+        pieces = {owner: piece for owner, piece in self.keys.backup_pieces.items() if owner != self.keys.index}
+        return self.replace(keys=self.keys.replace(backup_pieces=pieces))
 
 
 @dataclass(frozen=True)
@@ -20,15 +54,34 @@ class PidpFolder:
     def keys_file(self) -> Path:
         return self.path / "keys" / "epoch.json"
 
-    def install(self, descriptor: Descriptor, dealing: Dealing, keys: EpochKeys) -> None:
-        files.save(self.keys_file, keys.dump(), private=True, overwrite=False)
-        files.save(self.path / "dealing.json", dealing.dump(), private=False, overwrite=False)
-        files.save(self.path / DESCRIPTOR_FILE, descriptor.dump_pretty(), private=False, overwrite=False)
+    @property
+    def staged_file(self) -> Path:
+        return self.path / "keys" / "staged.json"
 
-    def load(self) -> tuple[Descriptor, EpochKeys]:
-        descriptor = files.load_descriptor(self.path / DESCRIPTOR_FILE)
-        keys = files.load(self.keys_file, EpochKeys.parse)
-        identity = SigningKey(keys.identity_seed).public_key
-        if keys.index not in descriptor.indices or descriptor.member(keys.index).identity_key != identity:
-            raise InvalidInput(f"{self.keys_file} does not belong to {self.path / DESCRIPTOR_FILE}")
-        return descriptor, keys
+    def load(self) -> EpochState:
+        return files.load(self.keys_file, EpochState.parse)
+
+    def load_staged(self) -> EpochState | None:
+        return files.load(self.staged_file, EpochState.parse) if self.staged_file.exists() else None
+
+    def stamp(self) -> object:
+        """Changes whenever either file does."""
+        return files.stamp(self.keys_file), files.stamp(self.staged_file)
+
+    def keep(self, state: EpochState) -> None:
+        files.save(self.keys_file, state.dump(), private=True)
+
+    def stage(self, state: EpochState) -> None:
+        files.save(self.staged_file, state.dump(), private=True)
+
+    def activate(self, state: EpochState) -> None:
+        """The rename in the middle is the one moment at which the epoch changes, and the old keys go."""
+        files.save(self.path / DESCRIPTOR_FILE, state.descriptor.dump_pretty(), private=False)
+        self.keep(state)
+        self.unstage()
+
+    def unstage(self) -> None:
+        """With it go the drafts that a crash has left, since they hold keys too."""
+        for path in (self.staged_file, *self.keys_file.parent.glob(".*.json.*")):
+            path.unlink(missing_ok=True)
+        files.sync_folder(self.keys_file.parent)

@@ -28,7 +28,7 @@ def ask(
         Call(
             pidp.descriptor.member(peer).peer_url,
             route.path,
-            PeerRequest(sender=pidp.index, time=time, nonce=nonce, body=body, tag=tag).dump(),
+            PeerRequest(sender=pidp.index, epoch=pidp.epoch.counter, time=time, nonce=nonce, body=body, tag=tag).dump(),
         )
         for peer, tag in tags.items()
     ]
@@ -42,8 +42,12 @@ def ask(
 
 
 def ask_all(pidp: Pidp, route: Route[Q, R], request: Q, timeout: float = PEER_TIMEOUT) -> dict[int, R]:
+    return all_of(ask(pidp, route, request, timeout=timeout))
+
+
+def all_of(answers: dict[int, R | ServerUnavailable]) -> dict[int, R]:
     results = {}
-    for peer, answer in ask(pidp, route, request, timeout=timeout).items():
+    for peer, answer in answers.items():
         if isinstance(answer, ServerUnavailable):
             raise answer
         results[peer] = answer

@@ -21,12 +21,12 @@ class WatchedFile(Generic[T]):
         self._key, self._path, self._parse, self._limit = key, path, parse, limit
         self._lock = threading.Lock()
         # The stamp is taken first, so that a write during the read causes another read.
-        self._stamp = self._current_stamp()
+        self._stamp = files.stamp(self._path)
         self._contents = self._load()
 
     def current(self) -> T:
         with self._lock:
-            stamp = self._current_stamp()
+            stamp = files.stamp(self._path)
             if stamp != self._stamp:
                 try:
                     self._contents, self._stamp = self._load(), stamp
@@ -40,10 +40,3 @@ class WatchedFile(Generic[T]):
             return files.load(self._path, self._parse, self._limit)
         except InvalidInput as error:
             raise InvalidInput(f"{self._key}: {error}") from None
-
-    def _current_stamp(self) -> tuple[int, ...] | None:
-        try:
-            status = self._path.stat()
-        except (OSError, ValueError):
-            return None
-        return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns

@@ -72,6 +72,7 @@ class PartConfig(Versioned):
 
     listen: Listen
     database: str
+    workers: int = Field(default=1, ge=1, le=256)
     storage: dict[str, Any] | None = None
     log_level: Literal["debug", "info", "warning", "error"] = "info"
 

@@ -4,14 +4,16 @@ import json
 import logging
 import sys
 import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 
-_audit = logging.getLogger("olympus.audit")
+AUDIT = logging.getLogger("olympus.audit")
 
 
-def audit(event: str, **fields: str | int | None) -> None:
-    _audit.info(event, extra={"fields": fields})
+def audit(event: str, **fields: str | int | bool | None) -> None:
+    AUDIT.info(event, extra={"fields": fields})
 
 
 class JsonFormatter(logging.Formatter):
@@ -37,7 +39,23 @@ class JsonFormatter(logging.Formatter):
 
 
 def configure_logs(part: str, level: str) -> None:
+    """The audit trail is written at every level."""
     handler = logging.StreamHandler(sys.stderr)
     handler.setFormatter(JsonFormatter(part))
     logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
     logging.getLogger("olympus").setLevel(level.upper())
+    AUDIT.setLevel(logging.INFO)
+
+
+@contextmanager
+def audit_to_file(folder: Path) -> Iterator[None]:
+    """For an operator's command, whose standard error no log collector reads."""
+    handler = logging.FileHandler(folder / "commands.log", encoding="utf-8", delay=True)
+    handler.setFormatter(JsonFormatter(folder.resolve().name))
+    AUDIT.setLevel(logging.INFO)
+    AUDIT.addHandler(handler)
+    try:
+        yield
+    finally:
+        AUDIT.removeHandler(handler)
+        handler.close()

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import uvicorn
 from starlette.types import ASGIApp
 
-from olympus.errors import InvalidInput
+from olympus.errors import InvalidInput, OlympusError
 from olympus.service.config import Address
 
 _log = logging.getLogger("olympus.serve")
@@ -83,10 +83,16 @@ async def _serve(listeners: Sequence[Listener], chores: Sequence[Chore]) -> None
 
 
 async def _repeat(chore: Chore) -> None:
+    last_fault = ""
     while True:
         await asyncio.sleep(chore.every)
         try:
             await asyncio.to_thread(chore.run)
+            last_fault = ""
+        except OlympusError as error:
+            if str(error) != last_fault:
+                _log.warning("a chore failed and will be tried again", extra={"fields": {"cause": str(error)}})
+            last_fault = str(error)
         except Exception:
             _log.exception("a chore failed and will be tried again")
 

@@ -1,19 +1,22 @@
 """All the gateway's routes."""
 
-from fastapi import FastAPI
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from olympus.gateway.context import Gateway
 from olympus.gateway.http import for_applications, for_browsers
 from olympus.service.http import Workers, new_app
+from olympus.service.openapi import Schemas
+from olympus.service.operating import Operations
 
 
-def gateway_app(gateway: Gateway) -> FastAPI:
+def gateway_app(gateway: Gateway) -> ASGIApp:
     app, workers = new_app("Olympus gateway"), Workers("olympus-gateway", threads=16)
     for_browsers.add_routes(app, gateway, workers)
     for_applications.add_routes(app, gateway, workers)
-    app.add_middleware(_Under, base=gateway.base)
-    return app
+    operations = Operations(gateway.store)
+    revision = ("olympus_descriptor_revision", "The revision of the descriptor in use")
+    operations.add_routes(app, Schemas(app), lambda: None, lambda: {revision: gateway.descriptor.revision})
+    return _Under(operations.measured(app, app), gateway.base)
 
 
 class _Under:

@@ -10,6 +10,7 @@ from olympus.crypto.framing import RandomBytes, digest
 from olympus.crypto.sealing import seal, unseal
 from olympus.model.record import Bytes, Bytes32, Record, Versioned
 from olympus.model.saml import NameId
+from olympus.service.admin_tokens import ADMIN_TOKENS
 from olympus.service.budget import BUDGETS
 from olympus.service.store import Expiring, Table
 
@@ -85,4 +86,6 @@ CODES = Table("codes", Sealed)
 FAMILIES = Table("families", Family)
 ACCESS_TOKENS = Table("access_tokens", AccessToken)
 
-NAMES = tuple(table.name for table in (APPLICATIONS, PENDING, DELIVERED, CODES, FAMILIES, ACCESS_TOKENS, BUDGETS))
+NAMES = tuple(
+    table.name for table in (APPLICATIONS, PENDING, DELIVERED, CODES, FAMILIES, ACCESS_TOKENS, BUDGETS, ADMIN_TOKENS)
+)

@@ -2,23 +2,28 @@
 
 from collections.abc import Awaitable, Callable, Sequence
 
-from fastapi import FastAPI, Request, Response
+from fastapi import Request, Response
 from fastapi.middleware.cors import CORSMiddleware
 from fastapi.responses import JSONResponse
+from starlette.types import ASGIApp
 
+from olympus.keys.dealing import Dealing
 from olympus.model import routes
 from olympus.model.descriptor import Descriptor, Jwks
 from olympus.model.messages import Answer, CredentialKey, SignedRequest, Status
 from olympus.pidp import credentials, dispatch
-from olympus.pidp.context import Pidp
+from olympus.pidp.http import admin
+from olympus.pidp.replica import Replica
+from olympus.pidp.storage.tables import UNSETTLED
 from olympus.service.http import Workers, address_of, new_app, read_body, respond
 from olympus.service.openapi import Json, Schemas
+from olympus.service.operating import Operations
 
 _PEM = "application/x-pem-file"
 
 
-def public_app(current: Callable[[], Pidp], allowed_origins: Sequence[str]) -> FastAPI:
-    app = new_app("Olympus pIdP")
+def public_app(replica: Replica, allowed_origins: Sequence[str]) -> ASGIApp:
+    app, current = new_app("Olympus pIdP"), replica.serving
     schemas, workers = Schemas(app), Workers("olympus-client")
 
     def endpoint(route: dispatch.AnyRoute) -> Callable[[Request], Awaitable[Response]]:
@@ -42,6 +47,11 @@ def public_app(current: Callable[[], Pidp], allowed_origins: Sequence[str]) -> F
     def descriptor() -> Response:
         return respond(current().descriptor)
 
+    @app.get(routes.DEALING_PATH, openapi_extra=schemas.operation(None, schemas.ref(Dealing)))
+    def dealing() -> Response:
+        """The cards and the sealed RSA shares, which a pIdP needs to come back from its kit."""
+        return respond(replica.state.dealing)
+
     @app.get(routes.CREDENTIAL_KEY_PATH, openapi_extra=schemas.operation(None, schemas.ref(CredentialKey)))
     def credential_key() -> Response:
         return respond(credentials.public_parameters(current()))
@@ -55,8 +65,20 @@ def public_app(current: Callable[[], Pidp], allowed_origins: Sequence[str]) -> F
         """The X.509 certificate of the key that signs tokens. It is the same at every pIdP."""
         return Response(current().descriptor.certificate, media_type=_PEM)
 
+    operations = Operations(replica.store)
+    operations.add_routes(app, schemas, current, lambda: _gauges(replica))
+    admin.add_routes(app, schemas, operations, replica)
     app.add_middleware(CORSMiddleware, allow_origins=allowed_origins, allow_methods=["GET", "POST"], max_age=7200)
-    return app
+    return operations.measured(app, app)
+
+
+def _gauges(replica: Replica) -> dict[tuple[str, str], float]:
+    return {
+        ("olympus_epoch", "The epoch of the keys in use"): replica.state.counter,
+        ("olympus_refresh_staged", "1 while the next epoch's keys wait for the peers"): replica.staged is not None,
+        ("olympus_descriptor_revision", "The revision of the descriptor in use"): replica.state.descriptor.revision,
+        ("olympus_pending_operations", "Changes whose outcome is open"): replica.store.storage.count(UNSETTLED.name),
+    }
 
 
 def _describe(schemas: Schemas, route: dispatch.AnyRoute) -> Json:

@@ -2,10 +2,13 @@
 
 from typing import Literal
 
+from olympus.keys.proposal import Proposal
 from olympus.model.account import Account
 from olympus.model.ballots import Ballots, Certificate, Vote
+from olympus.model.epoch import Epoch
 from olympus.model.messages import Factor
 from olympus.model.record import Bytes, Bytes32, Count, Record, Time, Versioned
+from olympus.service.admin_tokens import ADMIN_TOKENS as ADMIN_TOKENS
 from olympus.service.budget import BUDGETS as BUDGETS
 from olympus.service.store import Expiring, Table
 
@@ -71,6 +74,32 @@ class MfaSecret(Expiring):
     secret: Bytes
 
 
+class Approval(Expiring):
+    """The administrator's word that this pIdP may leave `epoch`, for the descriptor with this fingerprint."""
+
+    epoch: Epoch
+    fingerprint: Bytes32
+    proposal: Proposal | None = None
+    uses_backup: bool
+
+
+class EpochMark(Versioned):
+    """The latest epoch that any replica has reached."""
+
+    counter: Count
+
+
+class Announcement(Expiring):
+    tag: Bytes32
+
+
+class Handover(Expiring):
+    sealed: Bytes
+
+
+ONLY = b"only"
+"""The key in a table of one row."""
+
 SLOTS = Table("slots", Slot)
 UNSETTLED = Table("unsettled", Unsettled)
 DECIDED = Table("decided", Decided)
@@ -80,5 +109,9 @@ DEVICES = Table("devices", Standing)
 NONCES = Table("nonces", Expiring)
 USED_CODES = Table("used_codes", UsedCode)
 MFA_OFFERS = Table("mfa_offers", MfaSecret)
+APPROVALS = Table("approvals", Approval)
+EPOCHS = Table("epochs", EpochMark)
+REPLICAS = Table("replicas", Announcement)
+HANDOVERS = Table("handovers", Handover)
 
 NAMES = tuple(table.name for table in list(globals().values()) if isinstance(table, Table))

@@ -7,5 +7,14 @@ down_revision = None
 
 
 def upgrade() -> None:
-    for name in ("applications", "pending", "delivered", "codes", "families", "access_tokens", "budgets"):
+    for name in (
+        "applications",
+        "pending",
+        "delivered",
+        "codes",
+        "families",
+        "access_tokens",
+        "budgets",
+        "admin_tokens",
+    ):
         create_table(name)

@@ -18,5 +18,10 @@ def upgrade() -> None:
         "nonces",
         "used_codes",
         "mfa_offers",
+        "approvals",
+        "epochs",
+        "replicas",
+        "handovers",
+        "admin_tokens",
     ):
         create_table(name)

@@ -1,0 +1,122 @@
+"""An operator's part in a refresh, done in the pIdP's folder and beside its server."""
+
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+
+from olympus import files
+from olympus.cli import output
+from olympus.cli.kits import Kits
+from olympus.cli.parts import pidp_folders
+from olympus.client.connection import Connection
+from olympus.clock import SystemClock
+from olympus.errors import InvalidInput, ServerUnavailable
+from olympus.keys.proposal import Proposal
+from olympus.model.descriptor import Descriptor
+from olympus.model.messages import Status
+from olympus.model.succession import changes_tls, differences
+from olympus.pidp import refreshing
+from olympus.pidp.assembling import open_replica
+from olympus.pidp.config import PidpConfig
+from olympus.pidp.replica import Replica
+from olympus.service.config import DESCRIPTOR_FILE, load_config
+from olympus.service.logs import audit_to_file
+from olympus.transport import HttpTransport
+
+_BY = "command"
+_PATIENCE_SECONDS = 10
+_POLL_SECONDS = 0.1
+
+
+def approve(folder: Path, kit: Path | None, proposal_file: Path | None, kits: Kits) -> tuple[int, list[str]]:
+    """The epoch, and what the refresh still waits for."""
+    proposal = None if proposal_file is None else files.load(proposal_file, Proposal.parse)
+    with _opened(folder) as replicas:
+        is_whole = replicas[0].folder.path != folder
+        _finish_earlier(replicas)
+        before = replicas[0].state
+        if proposal is not None:
+            proposal.check_follows(before.descriptor, before.dealing)
+            for line in differences(before.descriptor, proposal.descriptor):
+                output.say(line)
+            output.say(f"Fingerprint: {proposal.descriptor.readable_fingerprint()}")
+        paths = [_kit_of(each, kit, proposal) if is_whole else kit for each in replicas]
+        seeds = [None if path is None else kits.open(path) for path in paths]
+        for replica, seed in zip(replicas, seeds, strict=True):
+            refreshing.check_approvable(replica, proposal, seed)
+        for replica, seed in zip(replicas, seeds, strict=True):
+            with audit_to_file(replica.folder.path):
+                refreshing.approve(replica, proposal, seed, _BY)
+        if waiting := _see_through(replicas, before.counter + 1):
+            return before.counter, waiting
+        after = replicas[0].state
+    _await_servers(after.descriptor, after.counter)
+    if is_whole:
+        for copy in (folder / DESCRIPTOR_FILE, folder / "gateway" / DESCRIPTOR_FILE):
+            if copy.exists():
+                files.save(copy, after.descriptor.dump_pretty(), private=False)
+    return after.counter, []
+
+
+def withdraw(folder: Path) -> None:
+    with _opened(folder) as replicas:
+        for replica in replicas:
+            with audit_to_file(replica.folder.path):
+                refreshing.withdraw(replica, _BY)
+
+
+@contextmanager
+def _opened(folder: Path) -> Iterator[list[Replica]]:
+    with ExitStack() as stack:
+        yield [stack.enter_context(open_replica(path, load_config(path, PidpConfig))) for path in pidp_folders(folder)]
+
+
+def _kit_of(replica: Replica, given: Path | None, proposal: Proposal | None) -> Path | None:
+    """In a local vIdP, a kit that `init` left in place serves where the backup cannot."""
+    name, state = f"pidp-{replica.state.keys.index}.kit", replica.state
+    if given is not None:
+        if not given.is_dir():
+            raise InvalidInput("to refresh all of a local vIdP, --kit names the folder of its kits")
+        return given / name
+    has_backup = state.keys.index in state.keys.backup_pieces
+    left = replica.folder.path.parent / "kits" / name
+    is_needed = not has_backup or (proposal is not None and changes_tls(state.descriptor, proposal.descriptor))
+    return left if is_needed and left.exists() else None
+
+
+def _finish_earlier(replicas: Sequence[Replica]) -> None:
+    """One that a crash has left just short of its end."""
+    for replica in replicas:
+        refreshing.activate(replica)
+    _see_through(replicas, max(replica.state.counter for replica in replicas))
+
+
+def _see_through(replicas: Sequence[Replica], counter: int) -> list[str]:
+    """Waits only while every operator has approved."""
+    deadline = time.monotonic() + _PATIENCE_SECONDS
+    while behind := [replica for replica in replicas if replica.state.counter < counter]:
+        waiting = refreshing.waiting_for(behind[0])
+        if any(not reason.is_passing for reason in waiting) and len(replicas) < len(behind[0].state.descriptor.pidps):
+            return [reason.text for reason in waiting]
+        try:
+            for replica in behind:
+                with audit_to_file(replica.folder.path):
+                    refreshing.advance(replica)
+        except ServerUnavailable:
+            pass  # A peer's server takes a moment to see its folder change.
+        if time.monotonic() > deadline:
+            cause = "; ".join(reason.text for reason in waiting) or "a peer has not staged its keys; see its log"
+            raise ServerUnavailable(f"the refresh is approved, and goes on by itself once this is mended: {cause}")
+        time.sleep(_POLL_SECONDS)
+    return []
+
+
+def _await_servers(descriptor: Descriptor, counter: int) -> None:
+    """So that the command ends when clients see the new epoch. A pIdP that has moved may not answer yet."""
+    deadline = time.monotonic() + _PATIENCE_SECONDS
+    with closing(Connection(descriptor, HttpTransport.to_pidps, SystemClock(), 2)) as connection:
+        while time.monotonic() < deadline:
+            if not any(isinstance(each, Status) and each.epoch.counter < counter for each in connection.statuses()):
+                return
+            time.sleep(_POLL_SECONDS)

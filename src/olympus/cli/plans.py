@@ -1,0 +1,33 @@
+"""The options that describe a new vIdP, which `init` and `ceremony` share."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+if TYPE_CHECKING:
+    from olympus.model.schema import Schema
+
+Mode = Annotated[
+    Literal["pesto", "distributed-rsa", "password"], typer.Option(help="Only pesto hides passwords from servers.")
+]
+Attributes = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Attribute definitions.  [default: OpenID's standard claims]")
+]
+SelfAsserted = Annotated[bool, typer.Option("--self-asserted", help="Let users set any attribute.")]
+RsaBits = Annotated[int, typer.Option(help="The size of the token key: 2048, 3072 or 4096.")]
+CredentialHours = Annotated[
+    int, typer.Option(min=1, max=8784, help="Credentials expire together, once in so many hours.")
+]
+Backup = Annotated[bool, typer.Option(help="Keep a backup of the seed among the peers, for a refresh with no kit.")]
+Database = Annotated[str | None, typer.Option(metavar="URL", help="postgresql://...  [default: SQLite]")]
+
+
+def read_schema(file: Path | None, self_asserted: bool) -> "Schema":
+    from olympus import files
+    from olympus.model.attributes import SELF_ASSERTED
+    from olympus.model.schema import Schema
+    from olympus.model.standard import STANDARD_SCHEMA
+
+    schema = STANDARD_SCHEMA if file is None else files.load(file, Schema.load)
+    return schema.with_source(SELF_ASSERTED) if self_asserted else schema

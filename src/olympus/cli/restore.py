@@ -1,0 +1,96 @@
+"""`olympus restore` and `olympus check`."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from olympus.cli import output, plans
+from olympus.cli.options import Json, KitFile, PasswordStdin, Vidp
+
+if TYPE_CHECKING:
+    from olympus.pidp.comparing import Report
+
+app = typer.Typer()
+
+
+@app.command()
+def restore(
+    folder: Annotated[Path, typer.Argument(metavar="DIR/pidp-N")],
+    kit: KitFile,
+    vidp: Vidp,
+    database: plans.Database = None,
+    password_stdin: PasswordStdin = False,
+    as_json: Json = False,
+) -> None:
+    """Bring a pIdP back from its kit and its running peers."""
+    from olympus import files
+    from olympus.ceremony import restoring
+    from olympus.cli.kits import Kits
+    from olympus.service.config import CONFIG_FILE
+    from olympus.service.logs import audit_to_file
+
+    descriptor, seed = files.load_descriptor(vidp), Kits(password_stdin).open(kit)
+    had_config = (folder / CONFIG_FILE).exists()
+    with _progress("Copying accounts") as progress, audit_to_file(folder):
+        state, report = restoring.restore(folder, seed, descriptor, database, progress)
+    output.say(f"Restored pIdP {state.keys.index} in epoch {state.counter}. Start it with: olympus serve {folder}")
+    if not had_config:
+        output.say(f"{folder / CONFIG_FILE} is new: put back any proofs, TLS files and limits that it had.")
+    if report.faults:
+        output.say("Those accounts on which the peers do not agree were not copied. See 'olympus check --mend'.")
+    _conclude(report, "copied", as_json)
+
+
+@app.command()
+def check(
+    folder: Annotated[Path, typer.Argument(metavar="DIR/pidp-N|DIR", help="One pIdP, or all of a local vIdP.")],
+    mend: Annotated[
+        bool, typer.Option("--mend", help="Take the latest certified copy where this one is behind.")
+    ] = False,
+    as_json: Json = False,
+) -> None:
+    """Find the accounts on which the pIdPs differ."""
+    from olympus.cli.parts import pidp_folders
+    from olympus.pidp import comparing
+    from olympus.pidp.assembling import open_replica
+    from olympus.pidp.config import PidpConfig
+    from olympus.service.config import load_config
+    from olympus.service.logs import audit_to_file
+
+    paths, mended = pidp_folders(folder), 0
+    for path in paths if mend else paths[:1]:
+        with (
+            open_replica(path, load_config(path, PidpConfig)) as replica,
+            _progress(path.name) as progress,
+            audit_to_file(path),
+        ):
+            report = comparing.check(replica.current, progress, mend=mend)
+        mended += report.taken
+    report.taken = mended
+    _conclude(report, "mended", as_json)
+
+
+def _conclude(report: "Report", verb: str, as_json: bool) -> None:
+    if as_json:
+        output.result_json({"accounts": report.seen, verb: report.taken, "faults": report.faults})
+    else:
+        for fault in report.faults:
+            output.result(fault)
+        output.say(f"Accounts: {report.seen} compared, {report.taken} {verb}. Faults left: {len(report.faults)}.")
+    if report.faults:
+        raise typer.Exit(1)
+
+
+@contextmanager
+def _progress(title: str) -> Iterator[Callable[[float], None]]:
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress
+
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bars:
+        task = bars.add_task(escape(title), total=1)
+        yield lambda done: bars.update(task, completed=done)

@@ -1,0 +1,52 @@
+"""A descriptor that is not yet signed, with its sealed shares: the draft of a new vIdP, or a change to one."""
+
+from typing import Literal, Self
+
+from cryptography import x509
+from cryptography.exceptions import UnsupportedAlgorithm
+from pydantic import model_validator
+
+from olympus.errors import InvalidInput
+from olympus.keys.dealing import Dealing
+from olympus.model.descriptor import Descriptor
+from olympus.model.record import Versioned
+from olympus.model.succession import check_successor
+
+
+class Proposal(Versioned):
+    format: Literal["olympus-proposal"]
+    descriptor: Descriptor
+    dealing: Dealing
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        descriptor, dealing = self.descriptor, self.dealing
+        sizes = {
+            len(each) for each in (descriptor.pidps, dealing.cards, dealing.sealed_shares, dealing.sealed_decoy_keys)
+        }
+        if dealing.fingerprint() != descriptor.dealing_digest or len(sizes) != 1:
+            raise ValueError("the sealed shares do not belong to the descriptor")
+        if _certified_key(descriptor.certificate) != descriptor.signing_key.public_key:
+            raise ValueError("the certificate is not for the signing key")
+        if any(_certified_key(member.tls_root) is None for member in descriptor.pidps):
+            raise ValueError("a tls_root is not one PEM certificate")
+        return self
+
+    def check_follows(self, descriptor: Descriptor, dealing: Dealing) -> None:
+        """Stricter than a client is, since it is on these checks that a pIdP signs."""
+        new = self.descriptor
+        check_successor(descriptor, new)
+        if new.revision != descriptor.revision + 1:
+            raise InvalidInput(f"the proposal does not build on revision {descriptor.revision}, which is this pIdP's")
+        if any(key not in descriptor.jwks.keys for key in new.jwks.keys[1:]):
+            raise InvalidInput("the proposal slips a key into the JWKS that no pIdP has a share of")
+        if (self.dealing.cards, self.dealing.sealed_decoy_keys) != (dealing.cards, dealing.sealed_decoy_keys):
+            raise InvalidInput("the proposal changes the operators' cards")
+
+
+def _certified_key(pem: str) -> object:
+    try:
+        [certificate] = x509.load_pem_x509_certificates(pem.encode())
+        return certificate.public_key()
+    except (ValueError, UnsupportedAlgorithm, x509.InvalidVersion):
+        return None

@@ -1,0 +1,170 @@
+"""Comparing this pIdP's accounts with its peers', and copying those that it lacks.
+
+A copy counts only if its certificate verifies. That has this pIdP's own vote in it, so no peer can make one up.
+"""
+
+import heapq
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import groupby, islice
+
+from olympus.errors import ProtocolError, ServerUnavailable
+from olympus.model.account import slot_key, state_digest
+from olympus.model.ballots import Outcome, Poll
+from olympus.model.peer_messages import ACCOUNTS, AccountPage, Copy, PageRequest
+from olympus.model.text import printable
+from olympus.pidp import peers, voting
+from olympus.pidp.context import Pidp
+from olympus.pidp.storage.tables import SLOTS, UNSETTLED, Slot
+from olympus.service.logs import audit
+
+_PAGE_BYTES = 256 * 1024
+_PAGE_SECONDS = 60
+_BATCH = 200
+
+Copies = dict[int, Copy]
+
+
+@dataclass
+class Report:
+    seen: int = 0
+    taken: int = 0
+    faults: list[str] = field(default_factory=list)
+    """What is still wrong, in sentences."""
+
+
+def give_page(pidp: Pidp, sender: int, request: PageRequest) -> AccountPage:
+    if not request.after:
+        audit("accounts.listed", peer=sender)
+    copies, size = [], 0
+    for copy in islice(_own(pidp, request.after), request.limit):
+        copies.append(copy)
+        if (size := size + len(copy.dump())) > _PAGE_BYTES:
+            break
+    return AccountPage(copies=tuple(copies))
+
+
+def restore(pidp: Pidp, progress: Callable[[float], None]) -> Report:
+    """An account is taken only when all peers agree on it."""
+    report = Report()
+    batch: list[Copy] = []
+    for key, copies in _side_by_side(pidp, report, progress):
+        first, own = copies.get(pidp.peers[0]), copies.get(pidp.index)
+        if first is None or any(copies.get(peer) != first for peer in pidp.peers) or not _is_certified(pidp, first):
+            report.faults += _faults(pidp, key, copies, pidp.peers)
+        elif own != first:
+            batch.append(first)
+        if len(batch) == _BATCH:
+            report.taken += _take(pidp, batch)
+            batch.clear()
+    report.taken += _take(pidp, batch)
+    audit("accounts.restored", taken=report.taken, faults=len(report.faults))
+    return report
+
+
+def check(pidp: Pidp, progress: Callable[[float], None], *, mend: bool) -> Report:
+    """Safe beside a running pIdP. Mending moves this pIdP's copy forward to the latest certified one, never back."""
+    report, everyone = Report(), pidp.descriptor.indices
+    for key, listed in _side_by_side(pidp, report, progress):
+        # The listings were made at different moments, so a difference counts only if it is there on a second look.
+        copies = listed if _agree(pidp, listed) else _look_up(pidp, key)
+        if _agree(pidp, copies):
+            continue
+        if mend and (latest := _latest(pidp, copies)) and _take(pidp, latest[:1]):
+            report.taken += 1
+            copies[pidp.index] = latest[0]
+            audit("account.mended", username=latest[0].account.username if latest[0].account else None)
+        report.faults += _faults(pidp, key, copies, everyone)
+    return report
+
+
+def _side_by_side(pidp: Pidp, report: Report, progress: Callable[[float], None]) -> Iterator[tuple[bytes, Copies]]:
+    def listing(index: int) -> Iterator[tuple[bytes, int, Copy]]:
+        return ((copy.slot, index, copy) for copy in (_own(pidp, b"") if index == pidp.index else _theirs(pidp, index)))
+
+    for key, group in groupby(heapq.merge(*map(listing, pidp.descriptor.indices)), lambda row: row[0]):
+        report.seen += 1
+        progress(int.from_bytes(key[:4]) / 2**32)  # Keys are hashes, so they are evenly spread.
+        yield key, {index: copy for _, index, copy in group}
+
+
+def _own(pidp: Pidp, after: bytes) -> Iterator[Copy]:
+    for key, slot in pidp.store.scan(SLOTS, after):
+        if slot.pending:
+            with suppress(ServerUnavailable):
+                slot = voting.settled(pidp, key)
+        if copy := _copy(key, slot):
+            yield copy
+
+
+def _copy(key: bytes, slot: Slot) -> Copy | None:
+    if slot.certificate is None:
+        return None
+    return Copy(slot=key, version=slot.version, account=slot.account, certificate=slot.certificate)
+
+
+def _theirs(pidp: Pidp, peer: int) -> Iterator[Copy]:
+    after = b""
+    while page := peers.all_of(peers.ask(pidp, ACCOUNTS, PageRequest(after=after), [peer], _PAGE_SECONDS))[peer].copies:
+        for copy in page:
+            if copy.slot <= after:
+                raise ProtocolError(f"{pidp.descriptor.member(peer).url} lists its accounts out of order")
+            after = copy.slot
+            yield copy
+
+
+def _look_up(pidp: Pidp, key: bytes) -> Copies:
+    request = PageRequest(after=key[:-1], limit=1)
+    pages = peers.ask_all(pidp, ACCOUNTS, request, _PAGE_SECONDS) | {pidp.index: give_page(pidp, pidp.index, request)}
+    return {index: copy for index, page in pages.items() for copy in page.copies if copy.slot == key}
+
+
+def _agree(pidp: Pidp, copies: Copies) -> bool:
+    return all(copies.get(index) == copies.get(pidp.index) for index in pidp.peers)
+
+
+def _is_certified(pidp: Pidp, copy: Copy) -> bool:
+    tally = Poll(pidp.descriptor, copy.slot, copy.certificate.operation_id).tally(copy.certificate.votes)
+    return (
+        tally.outcome is Outcome.COMMITTED
+        and tally.votes == copy.certificate.votes
+        and (tally.votes[0].version, tally.votes[0].state) == (copy.version, state_digest(copy.account))
+        and (copy.account is None or slot_key(copy.account.username) == copy.slot)
+    )
+
+
+def _latest(pidp: Pidp, copies: Copies) -> list[Copy]:
+    """The certified copies of the highest version, if they are alike."""
+    certified = [copy for copy in copies.values() if _is_certified(pidp, copy)]
+    latest = [copy for copy in certified if copy.version == max(each.version for each in certified)]
+    return latest if all(copy == latest[0] for copy in latest) else []
+
+
+def _faults(pidp: Pidp, key: bytes, copies: Copies, indices: Sequence[int]) -> list[str]:
+    latest, faults = _latest(pidp, copies), []
+    known = [copy.account for copy in (*latest, *copies.values()) if copy.account]
+    name = f"'{printable(known[0].username, 256)}'" if known else f"the deleted account {key.hex()[:16]}"
+    for index in indices:
+        copy, url = copies.get(index), pidp.descriptor.member(index).url
+        if copy is None:
+            faults.append(f"{url} lacks {name}")
+        elif not _is_certified(pidp, copy):
+            faults.append(f"{url} holds an altered copy of {name}: its certificate does not verify")
+        elif not latest:
+            faults.append(f"{url} holds version {copy.version} of {name}, which has two certified states")
+        elif copy != latest[0]:
+            faults.append(f"{url} holds version {copy.version} of {name}, and the latest is {latest[0].version}")
+    return faults
+
+
+def _take(pidp: Pidp, copies: Sequence[Copy]) -> int:
+    taken = 0
+    with pidp.store.transaction(*(copy.slot for copy in copies)) as tx:
+        for copy in copies:
+            own = _copy(copy.slot, tx.get(SLOTS, copy.slot) or Slot())
+            if own is None or own.version < copy.version or not _is_certified(pidp, own):
+                tx.put(SLOTS, copy.slot, Slot(version=copy.version, account=copy.account, certificate=copy.certificate))
+                tx.delete(UNSETTLED, copy.slot)
+                taken += 1
+    return taken

@@ -1,0 +1,55 @@
+"""Mutual TLS between peers, and listeners whose keys change with the epoch."""
+
+import ssl
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from olympus.keys.epoch_keys import EpochKeys
+from olympus.model.descriptor import Descriptor
+from olympus.pidp.replica import Replica
+from olympus.transport import HttpTransport, trusting
+
+
+def peer_transport(descriptors: Sequence[Descriptor], keys: EpochKeys) -> HttpTransport:
+    contexts: dict[str, ssl.SSLContext | None] = {}
+    for peer in keys.peer_seeds:
+        members = [descriptor.member(peer) for descriptor in descriptors]
+        context = trusting("".join(dict.fromkeys(member.tls_root for member in members)))
+        context.check_hostname = False  # The root vouches for this one pIdP alone, wherever it has moved.
+        keys.peer_tls.load_into(context)
+        contexts |= {member.peer_url: context for member in members}
+    return HttpTransport(contexts, concurrency=10)
+
+
+def peer_context(replica: Replica) -> ssl.SSLContext:
+    keys, context = replica.state.keys, ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.minimum_version = ssl.TLSVersion.TLSv1_3
+    context.verify_mode = ssl.CERT_REQUIRED
+    context.num_tickets = 0  # A resumed session would outlive the root that admitted it.
+    for root in {descriptor.member(peer).tls_root for descriptor in replica.descriptors for peer in keys.peer_seeds}:
+        context.load_verify_locations(cadata=root)
+    keys.peer_tls.load_into(context)
+    return context
+
+
+def public_context(replica: Replica) -> ssl.SSLContext:
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    if identity := replica.state.keys.public_tls:
+        identity.load_into(context)
+    return context
+
+
+def following(replica: Replica, make: Callable[[Replica], ssl.SSLContext]) -> ssl.SSLContext:
+    """A listener keeps the context that it began with. Each handshake asks this one for the current."""
+    latest = {replica.current: make(replica)}
+
+    def choose(connection: Any, _name: str | None, _first: Any) -> None:
+        pidp = replica.current
+        if pidp not in latest:
+            latest.clear()
+            latest[pidp] = make(replica)
+        connection.context = latest[pidp]
+
+    first = make(replica)
+    first.sni_callback = choose
+    return first

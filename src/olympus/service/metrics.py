@@ -1,0 +1,77 @@
+"""Prometheus metrics. No label holds anything that a caller chose."""
+
+import logging
+import os
+import time
+from collections.abc import Collection, Mapping
+
+from prometheus_client import (
+    CollectorRegistry,
+    Counter,
+    Histogram,
+    ProcessCollector,
+    generate_latest,
+    multiprocess,
+    values,
+)
+from prometheus_client.core import GaugeMetricFamily
+from prometheus_client.registry import Collector
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from olympus.service.processes import METRICS_FOLDER
+
+_BUCKETS = (0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5)
+
+
+class Metrics(logging.Handler):
+    """As a handler of the audit log, it counts that log's events."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        # The library looks for the folder when it is imported, which was before the number of workers was known.
+        values.ValueClass = values.get_value_class()  # type: ignore[no-untyped-call]
+        self._registry = registry = CollectorRegistry()
+        self._requests = Counter("olympus_requests", "Requests answered", ("route", "status"), registry=registry)
+        self._seconds = Histogram(
+            "olympus_request_seconds", "Time to answer", ("route",), registry=registry, buckets=_BUCKETS
+        )
+        self._events = Counter("olympus_events", "Events of the audit trail", ("event",), registry=registry)
+        ProcessCollector(registry=registry)
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._events.labels(record.msg).inc()
+
+    def observe(self, route: str, status: int, seconds: float) -> None:
+        self._requests.labels(route, status).inc()
+        self._seconds.labels(route).observe(seconds)
+
+    def exposition(self, gauges: Mapping[tuple[str, str], float]) -> bytes:
+        """`gauges` are by name and description."""
+        registry = self._registry
+        if METRICS_FOLDER in os.environ:
+            registry = CollectorRegistry()
+            multiprocess.MultiProcessCollector(registry)  # type: ignore[no-untyped-call]
+        return generate_latest(registry) + generate_latest(_Gauges(gauges))
+
+
+class _Gauges(Collector):
+    def __init__(self, gauges: Mapping[tuple[str, str], float]) -> None:
+        self._gauges = gauges
+
+    def collect(self) -> list[GaugeMetricFamily]:
+        return [GaugeMetricFamily(name, description, value) for (name, description), value in self._gauges.items()]
+
+
+class Measured:
+    def __init__(self, app: ASGIApp, metrics: Metrics, paths: Collection[str]) -> None:
+        self._app, self._metrics, self._paths = app, metrics, paths
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        began, route = time.perf_counter(), scope["path"] if scope["path"] in self._paths else "other"
+
+        async def observe(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                self._metrics.observe(route, message["status"], time.perf_counter() - began)
+            await send(message)
+
+        await self._app(scope, receive, observe)

@@ -1,0 +1,64 @@
+"""The routes for those who run a part: readiness, metrics and administrators' tokens."""
+
+import secrets
+from collections.abc import Callable, Mapping
+
+from fastapi import FastAPI, Request, Response
+from fastapi.responses import JSONResponse
+from prometheus_client import CONTENT_TYPE_LATEST
+from starlette.types import ASGIApp
+
+from olympus.service import admin_tokens
+from olympus.service.admin_tokens import ADMIN_TOKENS, AdminToken, Role, TokenOrder
+from olympus.service.http import Workers, address_of, read_body, respond
+from olympus.service.logs import AUDIT
+from olympus.service.metrics import Measured, Metrics
+from olympus.service.openapi import Schemas
+from olympus.service.store import Store
+
+Gauges = Callable[[], Mapping[tuple[str, str], float]]
+
+
+class IssuedToken(AdminToken):
+    token: str
+
+
+class Operations:
+    """With threads of its own, so that a part under load can still be watched."""
+
+    def __init__(self, store: Store) -> None:
+        self._store, self._metrics = store, Metrics()
+        self.workers = Workers("olympus-operations", threads=2)
+        AUDIT.handlers = [self._metrics]
+
+    async def admit(self, request: Request, role: Role) -> AdminToken:
+        scheme, _, secret = request.headers.get("authorization", "").partition(" ")
+        secret = secret.strip() if scheme.lower() == "bearer" else ""
+        return await self.workers.run(admin_tokens.admit, self._store, secret, role, address_of(request))
+
+    def add_routes(self, app: FastAPI, schemas: Schemas, check_ready: Callable[[], object], gauges: Gauges) -> None:
+        def ready() -> Response:
+            self._store.get(ADMIN_TOKENS, b"")
+            check_ready()
+            return JSONResponse({"status": "ready"}, headers={"cache-control": "no-store"})
+
+        @app.get("/readyz", summary="The part can do its work")
+        async def readyz() -> Response:
+            return await self.workers.run(ready)
+
+        @app.get("/metrics", summary="Prometheus metrics, for a monitor's token", response_class=Response)
+        async def metrics(request: Request) -> Response:
+            await self.admit(request, "monitor")
+            text = await self.workers.run(lambda: self._metrics.exposition(gauges()))
+            return Response(text, media_type=CONTENT_TYPE_LATEST)
+
+        described = schemas.operation(schemas.ref(TokenOrder), schemas.ref(IssuedToken))
+
+        @app.post("/admin/v1/tokens", summary="Make a token, with an administrator's token", openapi_extra=described)
+        async def tokens(request: Request) -> Response:
+            maker, order = await self.admit(request, "administrator"), TokenOrder.parse(await read_body(request))
+            secret, token = await self.workers.run(admin_tokens.issue, self._store, order, secrets.token_bytes, maker)
+            return respond(IssuedToken(token=secret, **dict(token)))
+
+    def measured(self, app: ASGIApp, routes_of: FastAPI) -> ASGIApp:
+        return Measured(app, self._metrics, {getattr(route, "path", "") for route in routes_of.routes})
