@@ -2,7 +2,6 @@
 
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
 
 import pytest
 
@@ -17,14 +16,15 @@ def open_database(url, folder):
     return database.open_database(PartConfig.of({"listen": {"port": 1}, "database": url}), folder)
 
 
-@pytest.fixture(params=["sqlite", "memory"])
+@pytest.fixture(params=["sqlite", "postgresql", "memory"])
 def connect(request, tmp_path):
     """Each call gives another handle on one database, as another replica would have."""
     if request.param == "memory":
         memory = MemoryStorage()
         yield lambda: memory
         return
-    url, opened = "sqlite:///test.db", []
+    url = "sqlite:///test.db" if request.param == "sqlite" else request.getfixturevalue("postgres").new_url()
+    opened = []
 
     def connect():
         opened.append(open_database(url, tmp_path))
@@ -114,8 +114,9 @@ def test_sweep_removes_what_has_expired_and_nothing_else(connect):
     assert (storage.count("nonces"), storage.count("slots")) == (2, 1)
 
 
-def test_database_of_a_later_release_is_refused(tmp_path):
-    with closing(open_database("sqlite:///test.db", tmp_path)) as storage, storage.locked([]) as connection:
+@pytest.mark.parametrize("connect", ["sqlite", "postgresql"], indirect=True)
+def test_database_of_a_later_release_is_refused(connect):
+    with connect().locked([]) as connection:
         connection.exec_driver_sql("UPDATE pidp_layout SET version_num = '9999'")
     with pytest.raises(InvalidInput, match="later release"):
-        open_database("sqlite:///test.db", tmp_path)
+        connect()
