@@ -12,9 +12,7 @@ def vidp():
 
 @pytest.fixture
 def front(vidp):
-    made = Front(vidp)
-    with made.http:
-        yield made
+    return Front(vidp)
 
 
 @pytest.fixture
