@@ -13,6 +13,7 @@ import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql, sqlite
 
 from olympus.errors import InvalidInput, ServerUnavailable
+from olympus.model.text import printable
 from olympus.service.storage import StorageTransaction
 
 _log = logging.getLogger("olympus.storage")
@@ -31,36 +32,41 @@ def columns() -> list[sa.Column[Any]]:
 
 
 class _Statements:
-    def __init__(self, name: str, dialect: str) -> None:
+    """Compiled once, and then given straight to the driver: SQLAlchemy takes longer to run one than SQLite does."""
+
+    def __init__(self, name: str, dialect: sa.Dialect) -> None:
+        def compiled(statement: sa.ClauseElement) -> str:
+            return str(statement.compile(dialect=dialect))
+
         table = sa.Table(name, sa.MetaData(), *columns())
         key, value, expires_at = table.c
-        insert = sqlite.insert(table) if dialect == "sqlite" else postgresql.insert(table)
-        is_expired = expires_at <= sa.bindparam("now")
-        self.get = sa.select(value).where(key == sa.bindparam("key"))
-        self.put = insert.on_conflict_do_update(
-            index_elements=[key], set_={"value": insert.excluded.value, "expires_at": insert.excluded.expires_at}
-        )
-        self.delete = sa.delete(table).where(key == sa.bindparam("key"))
-        self.scan = sa.select(key, value).where(key > sa.bindparam("after")).order_by(key).limit(sa.bindparam("limit"))
-        self.count = sa.select(sa.func.count()).select_from(table)
+        insert = sqlite.insert(table) if dialect.name == "sqlite" else postgresql.insert(table)
+        changed = {"value": insert.excluded.value, "expires_at": insert.excluded.expires_at}
+        is_expired, limit = expires_at <= sa.bindparam("now"), f" LIMIT {compiled(sa.bindparam('limit'))}"
+        self.get = compiled(sa.select(value).where(key == sa.bindparam("key")))
+        self.put = compiled(insert.on_conflict_do_update(index_elements=[key], set_=changed))
+        self.delete = compiled(sa.delete(table).where(key == sa.bindparam("key")))
+        self.scan = compiled(sa.select(key, value).where(key > sa.bindparam("after")).order_by(key)) + limit
+        self.count = compiled(sa.select(sa.func.count()).select_from(table))
         # The condition is repeated so that PostgreSQL checks it again on a row renewed in the meantime.
-        self.sweep = sa.delete(table).where(key.in_(sa.select(key).where(is_expired).limit(_SWEEP_BATCH)), is_expired)
+        batch = sa.select(key).where(is_expired).suffix_with(f"LIMIT {_SWEEP_BATCH}")
+        self.sweep = compiled(sa.delete(table).where(key.in_(batch), is_expired))
 
 
 @dataclass(frozen=True)
 class _Transaction:
-    connection: sa.Connection
+    driver: Any
     statements: dict[str, _Statements]
 
     def get(self, table: str, key: bytes) -> bytes | None:
-        value: bytes | None = self.connection.execute(self.statements[table].get, {"key": key}).scalar()
-        return value
+        rows = self.driver.execute(self.statements[table].get, {"key": key}).fetchall()
+        return rows[0][0] if rows else None
 
     def put(self, table: str, key: bytes, value: bytes, expires_at: int | None) -> None:
-        self.connection.execute(self.statements[table].put, {"key": key, "value": value, "expires_at": expires_at})
+        self.driver.execute(self.statements[table].put, {"key": key, "value": value, "expires_at": expires_at})
 
     def delete(self, table: str, key: bytes) -> None:
-        self.connection.execute(self.statements[table].delete, {"key": key})
+        self.driver.execute(self.statements[table].delete, {"key": key})
 
 
 class SqlStorage:
@@ -68,28 +74,27 @@ class SqlStorage:
         """A relative SQLite path is taken from `folder`."""
         self._engine = _engine(url, folder)
         self._is_sqlite = self._engine.dialect.name == "sqlite"
-        self._name = self._engine.url.database
-        self._statements = {name: _Statements(name, self._engine.dialect.name) for name in tables}
+        self._failures = (self._engine.dialect.loaded_dbapi.Error, sa.exc.DBAPIError, sa.exc.TimeoutError)
+        self._statements = {name: _Statements(name, self._engine.dialect) for name in tables}
         # SQLite has one writer, and the others poll with sleeps. Threads of one process queue here instead.
         self._writer: AbstractContextManager[object] = threading.Lock() if self._is_sqlite else nullcontext()
 
     def get(self, table: str, key: bytes) -> bytes | None:
-        with self._connection() as connection:
-            return _Transaction(connection, self._statements).get(table, key)
+        with self._driver() as driver:
+            return _Transaction(driver, self._statements).get(table, key)
 
     @contextmanager
     def transaction(self, locks: Sequence[bytes]) -> Iterator[StorageTransaction]:
-        with self.locked(locks) as connection:
-            yield _Transaction(connection, self._statements)
+        with self._writer, self._driver() as driver, self._atomic(driver, locks):
+            yield _Transaction(driver, self._statements)
 
     def scan(self, table: str, after: bytes, limit: int) -> list[tuple[bytes, bytes]]:
-        with self._connection() as connection:
-            rows = connection.execute(self._statements[table].scan, {"after": after, "limit": limit})
-            return [(key, value) for key, value in rows]
+        with self._driver() as driver:
+            return list(driver.execute(self._statements[table].scan, {"after": after, "limit": limit}))
 
     def count(self, table: str) -> int:
-        with self._connection() as connection:
-            return connection.execute(self._statements[table].count).scalar_one()
+        with self._driver() as driver:
+            return int(driver.execute(self._statements[table].count).fetchall()[0][0])
 
     def sweep(self, now: int) -> int:
         """In batches, so that no request waits long behind it."""
@@ -97,8 +102,8 @@ class SqlStorage:
         for statements in self._statements.values():
             removed = _SWEEP_BATCH
             while removed == _SWEEP_BATCH:
-                with self.locked([b"sweep"]) as connection:
-                    removed = connection.execute(statements.sweep, {"now": now}).rowcount
+                with self._writer, self._driver() as driver, self._atomic(driver, [b"sweep"]):
+                    removed = driver.execute(statements.sweep, {"now": now}).rowcount
                 total += removed
         return total
 
@@ -107,32 +112,56 @@ class SqlStorage:
 
     @contextmanager
     def locked(self, locks: Sequence[bytes]) -> Iterator[sa.Connection]:
-        with self._writer, self._connection() as connection:
-            connection.exec_driver_sql("BEGIN IMMEDIATE" if self._is_sqlite else "BEGIN ISOLATION LEVEL READ COMMITTED")
-            try:
-                # In one order everywhere, so that no two transactions wait for each other.
-                for number in () if self._is_sqlite else sorted(map(_lock_number, locks)):
-                    connection.execute(_ADVISORY_LOCK, {"number": number})
+        """A transaction for migrations. They run at the start, so an error is for the operator's eyes."""
+        try:
+            with (
+                self._writer,
+                self._engine.begin() as connection,  # Or Alembic would commit after each step.
+                self._atomic(connection.connection.driver_connection, locks),
+            ):
                 yield connection
-                connection.exec_driver_sql("COMMIT")
-            except BaseException:
-                with suppress(sa.exc.SQLAlchemyError):  # The database may have rolled back already.
-                    connection.exec_driver_sql("ROLLBACK")
-                raise
+        except self._failures as error:
+            kind = InvalidInput if self._is_sqlite else ServerUnavailable
+            raise kind(f"the database {self._engine.url.database} cannot be opened: {_cause(error)}") from None
 
     @contextmanager
-    def _connection(self) -> Iterator[sa.Connection]:
+    def _atomic(self, driver: Any, locks: Sequence[bytes]) -> Iterator[None]:
         try:
-            with self._engine.connect() as connection:
-                yield connection
-        except (sa.exc.DBAPIError, sa.exc.TimeoutError) as error:
-            # The cause may name hosts and users, so only the log gets it. Its later lines may quote a row.
-            cause = str(getattr(error, "orig", error)).partition("\n")[0]
-            _log.error("the database failed", extra={"fields": {"database": self._name, "cause": cause}})
+            if self._is_sqlite:
+                driver.execute("BEGIN IMMEDIATE")
+            else:
+                # In one order everywhere, so that no two transactions wait for each other.
+                taken = (f"; SELECT pg_advisory_xact_lock({number})" for number in sorted(map(_lock_number, locks)))
+                driver.execute("BEGIN ISOLATION LEVEL READ COMMITTED" + "".join(taken), prepare=False)
+            yield
+            driver.execute("COMMIT")
+        except BaseException:
+            with suppress(*self._failures):  # The database may have rolled back already.
+                driver.execute("ROLLBACK")
+            raise
+
+    @contextmanager
+    def _driver(self) -> Iterator[Any]:
+        try:
+            pooled = self._engine.raw_connection()
+            try:
+                yield pooled.driver_connection
+            except self._failures:
+                pooled.invalidate()
+                self._engine.dispose()  # After a restart of the database, every idle connection is dead too.
+                raise
+            finally:
+                pooled.close()
+        except self._failures as error:
+            # The cause may name hosts and users, so only the log gets it.
+            fields = {"database": self._engine.url.database, "cause": _cause(error)}
+            _log.error("the database failed", extra={"fields": fields})
             raise ServerUnavailable("the database is unavailable; the server's log has the cause") from None
 
 
-_ADVISORY_LOCK = sa.select(sa.func.pg_advisory_xact_lock(sa.bindparam("number", type_=sa.BigInteger)))
+def _cause(error: BaseException) -> str:
+    """The first line, since later ones may quote a row."""
+    return printable(str(getattr(error, "orig", error)).partition("\n")[0])
 
 
 def _lock_number(name: bytes) -> int:
@@ -154,12 +183,13 @@ def parse_url(text: str) -> sa.URL:
 def _engine(text: str, folder: Path) -> sa.Engine:
     url = parse_url(text)
     options: dict[str, Any] = {
-        "isolation_level": "AUTOCOMMIT",  # `locked` says BEGIN itself; a lone read needs no transaction.
+        "isolation_level": "AUTOCOMMIT",  # `_atomic` says BEGIN itself; a lone read needs no transaction.
         "hide_parameters": True,
         "pool_size": _POOL_SIZE,
         "max_overflow": 0,
         "pool_timeout": _WAIT_SECONDS,
         "pool_use_lifo": True,
+        "pool_reset_on_return": None,
     }
     if url.drivername != "sqlite":
         return sa.create_engine(url, connect_args={"connect_timeout": _WAIT_SECONDS}, **options)
@@ -169,7 +199,9 @@ def _engine(text: str, folder: Path) -> sa.Engine:
             path.touch(mode=0o600)
     except OSError as error:
         raise InvalidInput(f"cannot create the database {path}: {error.strerror}") from None
-    engine = sa.create_engine(url.set(database=str(path)), connect_args={"timeout": _WAIT_SECONDS}, **options)
+    engine = sa.create_engine(
+        url.set(database=str(path)), connect_args={"timeout": _WAIT_SECONDS}, paramstyle="named", **options
+    )
     sa.event.listen(engine, "connect", _configure_sqlite)
     return engine
 
