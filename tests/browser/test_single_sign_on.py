@@ -115,3 +115,14 @@ def test_bare_link_signs_out_only_if_the_user_agrees(page, shop, signed_in):
         see(page, heading)
         shop.visit(page, prompt="none")
         assert shop.error(page) == error
+
+
+def test_further_round_of_signing_that_the_account_cannot_meet_is_explained(page, shop, signed_in):
+    policy = {"predicates": [{"attributeName": "email", "operation": "REVEAL"}]}
+    further = {"signing": {"route": "/v1/token", "body": {"policy": policy}}}
+    page.route("**/v1/finish", lambda route: route.fulfill(json=further), times=1)
+    shop.visit(page)
+    see(page, "Your account lacks something")
+    expect(page.get_by_role("alert")).to_contain_text("email")
+    press(page, "Go back")
+    assert shop.error(page) == "access_denied"
