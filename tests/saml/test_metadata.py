@@ -2,6 +2,8 @@ import pytest
 from lxml import etree
 
 from olympus import InvalidInput
+from olympus.gateway.saml.metadata import read_provider
+from olympus.model.standard import STANDARD_SCHEMA
 from tests.saml.documents import (
     CONSUMER,
     EMAIL,
@@ -22,6 +24,10 @@ from tests.support.processes import Deployment
 
 UI = "urn:oasis:names:tc:SAML:metadata:ui"
 NAMED = f'<md:Extensions><DisplayName xmlns="{UI}">\n Zoë’s  wiki</DisplayName></md:Extensions>'
+
+
+def read(xml):
+    return read_provider(xml, STANDARD_SCHEMA, None, (), None, True)
 
 
 def requesting(*names):
@@ -112,18 +118,26 @@ def test_requested_attributes_are_known_by_any_of_their_names(idp):
         ([EMAIL, TRANSIENT], "emailAddress"),
     ],
 )
-def test_the_name_id_is_persistent_unless_the_provider_rules_that_out(idp, listed, chosen):
+def test_the_name_id_is_persistent_unless_the_provider_rules_that_out(listed, chosen):
     xml = metadata("".join(f"<md:NameIDFormat>\n{each}\n</md:NameIDFormat>" for each in listed))
-    assert idp.register(xml).saml.name_id == chosen
+    assert read(xml).saml.name_id == chosen
 
 
 @pytest.mark.parametrize(
     ("declared", "saved"),
     [("UTF-8", "utf-8-sig"), ("UTF-8", "utf-16"), ("UTF-16", "utf-8"), ("windows-1252", "cp1252")],
 )
-def test_a_file_is_read_as_editors_save_it(idp, declared, saved):
+def test_a_file_is_read_as_editors_save_it(declared, saved):
     text = f'<?xml version="1.0" encoding="{declared}"?>\r\n{metadata(NAMED).decode()}\r\n'
-    assert idp.register(text.encode(saved)).name == "Zoë’s wiki"
+    assert read(text.encode(saved)).name == "Zoë’s wiki"
+
+
+@pytest.mark.parametrize(
+    ("given", "shown"),
+    [("Wi\u00adki \u202e👩\u200d💻", "Wiki 👩💻"), ("\u200b", "wiki.test"), ("x" * 201, "wiki.test")],
+)
+def test_a_display_name_is_made_fit_to_show(idp, given, shown):
+    assert idp.register(metadata(NAMED.replace("Zoë’s  wiki", given))).name == shown
 
 
 def grouped(*entities):
@@ -155,6 +169,6 @@ def test_a_group_of_one_provider_is_read(idp):
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_unusable_metadata_is_refused_with_its_cause(idp, xml, words):
+def test_unusable_metadata_is_refused_with_its_cause(xml, words):
     with pytest.raises(InvalidInput, match=words):
-        idp.register(xml)
+        read(xml)

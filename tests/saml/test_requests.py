@@ -17,11 +17,20 @@ from tests.saml.documents import (
     response_of,
     status_of,
 )
+from tests.saml.idp import Idp
 from tests.saml.providers import BINDINGS, SITE, Sent
 
 each_binding = pytest.mark.parametrize("binding", BINDINGS)
 LAUGHS = "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(10))
 WITH_DTD = f'<!DOCTYPE r [<!ENTITY e0 "ha">{LAUGHS}]>' + authn_request(issuer="&e10;").decode()
+
+
+@pytest.fixture(scope="module")
+def shared():
+    """For the tests that make no account and change no setting."""
+    idp = Idp()
+    idp.register()
+    return idp
 
 
 def contexts(*names, comparison="exact"):
@@ -50,8 +59,8 @@ def test_relay_state_returns_exactly(registered, binding):
         pytest.param(base64.b64encode(authn_request(issuer=f"\n {SITE}/meta<!-- -->data\n")), id="with a comment"),
     ],
 )
-def test_a_posted_request_is_read_as_libraries_write_it(registered, encoded):
-    ask = registered.ask(Sent(SSO, {"SAMLRequest": encoded.decode()}))
+def test_a_posted_request_is_read_as_libraries_write_it(shared, encoded):
+    ask = shared.ask(Sent(SSO, {"SAMLRequest": encoded.decode()}))
     assert ask["signing"]["body"]["in_response_to"] == "_request"
 
 
@@ -89,38 +98,38 @@ def test_the_consumer_is_chosen_by_url_or_index_or_is_the_default(idp):
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_a_request_with_no_trusted_way_back_ends_on_a_page(registered, xml, words):
-    assert words in registered.refusal(packed(xml))
+def test_a_request_with_no_trusted_way_back_ends_on_a_page(shared, xml, words):
+    assert words in shared.refusal(packed(xml))
 
 
-def test_a_parameter_that_is_no_request_is_named(registered):
-    assert "SAMLRequest is missing" in registered.refusal(Sent(SSO))
-    assert "not in base64" in registered.refusal(Sent(SSO, {"SAMLRequest": "<é>"}))
-    assert "SAMLRequest" in registered.refusal(packed(deflated(authn_request())[:-9], "post"))
+def test_a_parameter_that_is_no_request_is_named(shared):
+    assert "SAMLRequest is missing" in shared.refusal(Sent(SSO))
+    assert "not in base64" in shared.refusal(Sent(SSO, {"SAMLRequest": "<é>"}))
+    assert "SAMLRequest" in shared.refusal(packed(deflated(authn_request())[:-9], "post"))
 
 
 @each_binding
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-16-be", "utf-32"])
-def test_a_dtd_is_refused_in_any_encoding(registered, binding, encoding):
-    assert "DTD is refused" in registered.refusal(packed(WITH_DTD.encode(encoding), binding))
+def test_a_dtd_is_refused_in_any_encoding(shared, binding, encoding):
+    assert "DTD is refused" in shared.refusal(packed(WITH_DTD.encode(encoding), binding))
 
 
 @pytest.mark.parametrize("declarations", [1, 2])
-def test_a_declared_encoding_cannot_hide_a_dtd(registered, declarations):
+def test_a_declared_encoding_cannot_hide_a_dtd(shared, declarations):
     hidden = b'<?xml version="1.0" encoding="UTF-7"?>' * declarations + b"+ADw-!DOCTYPE r+AD4-" + authn_request()
-    assert "not XML" in registered.refusal(packed(hidden))
+    assert "not XML" in shared.refusal(packed(hidden))
 
 
 @each_binding
-def test_a_request_is_inflated_no_further_than_the_limit(registered, binding):
+def test_a_request_is_inflated_no_further_than_the_limit(shared, binding):
     fitting = authn_request().ljust(64 * 1024)
-    assert registered.ask(packed(fitting, binding))
-    assert "limit of 64 KiB" in registered.refusal(packed(fitting + b" ", binding))
+    assert shared.ask(packed(fitting, binding))
+    assert "limit of 64 KiB" in shared.refusal(packed(fitting + b" ", binding))
     bomb = authn_request().ljust(20_000_000)
     sent = packed(bomb if binding == "redirect" else deflated(bomb), binding)
     tracemalloc.start()
     try:
-        assert "limit of 64 KiB" in registered.refusal(sent)
+        assert "limit of 64 KiB" in shared.refusal(sent)
         assert tracemalloc.get_traced_memory()[1] < len(bomb) / 4
     finally:
         tracemalloc.stop()
@@ -141,12 +150,12 @@ def test_a_request_is_inflated_no_further_than_the_limit(registered, binding):
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_a_request_that_cannot_be_met_gets_an_error_response(registered, xml, status):
-    delivery = registered.visit(packed(xml, RelayState="state"))["delivery"]
+def test_a_request_that_cannot_be_met_gets_an_error_response(shared, xml, status):
+    delivery = shared.visit(packed(xml, RelayState="state"))["delivery"]
     assert (delivery["url"], delivery["fields"]["RelayState"]) == (CONSUMER, "state")
     assert status_of(delivery) == status.split()
     found = find(response_of(delivery), "@Destination | @InResponseTo | saml:Issuer/text() | saml:Assertion")
-    assert found == [CONSUMER, "_request", registered.issuer]
+    assert found == [CONSUMER, "_request", shared.issuer]
 
 
 @pytest.mark.parametrize(
@@ -175,7 +184,7 @@ def test_a_passive_request_tries_the_session_and_shows_nothing(registered):
     assert status_of(forced["delivery"]) == ["Responder", "NoPassive"]
 
 
-def test_a_denial_is_posted_and_ends_the_request(registered):
-    ask = registered.ask()
-    assert status_of(registered.hand_in(ask, refusal="access_denied")["delivery"]) == ["Responder", "RequestDenied"]
-    assert registered.hand_in(ask, refusal="access_denied")["code"] == "session_expired"
+def test_a_denial_is_posted_and_ends_the_request(shared):
+    ask = shared.ask()
+    assert status_of(shared.hand_in(ask, refusal="access_denied")["delivery"]) == ["Responder", "RequestDenied"]
+    assert shared.hand_in(ask, refusal="access_denied")["code"] == "session_expired"

@@ -10,6 +10,7 @@ from lxml.builder import ElementMaker
 
 from olympus.errors import InvalidInput
 from olympus.gateway import redirects
+from olympus.gateway.applications import MAX_NAME_LENGTH
 from olympus.gateway.saml import reading
 from olympus.gateway.saml.reading import METADATA, NAMESPACES
 from olympus.gateway.storage.tables import Application, Consumer, ServiceProvider
@@ -122,4 +123,7 @@ def _spelling(schema: Schema, name: str) -> str | None:
 
 def _name(entity: Element, role: Element, provider: ServiceProvider) -> str:
     given = [*reading.texts(role, ".//{*}DisplayName"), *reading.texts(entity, ".//md:OrganizationDisplayName")]
-    return next((" ".join(name.split()) for name in given if name), redirects.host_of(provider.consumers[0].url))
+    # The operator did not write these, so one that cannot be shown as it is must not stop the registration.
+    visible = ("".join(filter(str.isprintable, " ".join(name.split()))).strip() for name in given)
+    fitting = (name for name in visible if 0 < len(name) <= MAX_NAME_LENGTH)
+    return next(fitting, redirects.host_of(provider.consumers[0].url))
