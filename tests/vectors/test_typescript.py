@@ -34,8 +34,6 @@ def test_username_that_python_accepts_maps_alike_in_the_browser():
             character
         ):
             continue
-        if character == "\U0001171e" and unicodedata.category(character) != "Mn":
-            continue  # From 3.14 on, Python itself lowers a sigma beside this one differently.
         for typed in (character, f"{character}\u0301", f"{character}Σ", f"Δ{character}Σ", f"ΔΣ{character}"):
             with suppress(InvalidInput):
                 expected[typed] = normalize_username(typed)

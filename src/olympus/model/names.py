@@ -4,6 +4,7 @@ Keys are derived from these results, so no rule here can ever change, and every 
 Both limits count UTF-8 bytes after mapping, so that all spellings of a name or password fare alike.
 """
 
+import re
 import unicodedata
 
 import precis_i18n
@@ -23,6 +24,7 @@ _TO_SPACE = str.maketrans(dict.fromkeys(_SPACES, " "))
 # NFC joins at most four code points into one, so longer input cannot come under a limit and is refused unread.
 _MOST_JOINED = 4
 
+_SIGMA = re.compile("[\u03a3\u03c2\u03c3]")
 _USERNAME = precis_i18n.get_profile("UsernameCaseMapped")
 
 
@@ -36,7 +38,7 @@ def normalize_username(text: str) -> str:
     _check_size(len(text) // _MOST_JOINED, MAX_USERNAME_BYTES, "username")
     encode_text(text, "the username")
     try:
-        username: str = _USERNAME.enforce(text)
+        username: str = _USERNAME.enforce(_with_small_sigmas(text))
     except UnicodeEncodeError as error:
         raise InvalidInput(f"the username {_fault(error)}") from None
     _check_size(len(username.encode()), MAX_USERNAME_BYTES, "username")
@@ -53,6 +55,18 @@ def encode_password(text: str) -> bytes:
     password = encode_text(unicodedata.normalize("NFC", text.translate(_TO_SPACE)), "the password")
     _check_size(len(password), MAX_PASSWORD_BYTES, "password")
     return password
+
+
+def _with_small_sigmas(text: str) -> str:
+    """Which small form a capital sigma takes depends on its neighbours, two of which Unicode has reclassified.
+
+    Stand-ins of their old classes decide it, so that an update of Python cannot change a name.
+    """
+    if "\u03a3" not in text:
+        return text
+    stand_in = _USERNAME.width_mapping_rule(text).replace("\u0295", "a").replace("\U0001171e", "\u0301")
+    small = iter(_SIGMA.findall(stand_in.lower()))
+    return _SIGMA.sub(lambda _: next(small), text)
 
 
 def _check_size(size: int, limit: int, what: str) -> None:
