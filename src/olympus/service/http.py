@@ -20,6 +20,7 @@ from olympus.model.record import Record
 P = ParamSpec("P")
 T = TypeVar("T")
 
+FAILED = "the server failed; its log has the cause"
 BODY_SECONDS = 10
 _MAX_WAITING = 512
 _HEADERS = {"cache-control": "no-store", "x-content-type-options": "nosniff"}
@@ -63,7 +64,7 @@ def new_app(title: str) -> FastAPI:
 
     @app.exception_handler(Exception)
     async def failed(_request: Request, _error: Exception) -> Response:
-        return respond(Problem.of_error(OlympusError("the server failed; its log has the cause")))
+        return respond(Problem.of_error(OlympusError(FAILED)))
 
     return app
 

@@ -67,7 +67,7 @@ class Measured:
         self._app, self._metrics, self._paths = app, metrics, paths
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        began, route = time.perf_counter(), scope["path"] if scope["path"] in self._paths else "other"
+        began, route = time.perf_counter(), scope["path"] if scope.get("path") in self._paths else "other"
 
         async def observe(message: Message) -> None:
             if message["type"] == "http.response.start":

@@ -15,6 +15,8 @@ class Schemas:
 
     def __init__(self, app: FastAPI) -> None:
         self._models: set[type[BaseModel]] = set()
+        self.paths: dict[str, Json] = {}
+        """Those that FastAPI does not serve."""
         self._generate = app.openapi
         app.openapi = self._document  # type: ignore[method-assign]
 
@@ -33,6 +35,7 @@ class Schemas:
 
     def _document(self) -> Json:
         document = self._generate()
+        document["paths"] |= self.paths
         schemas = document.setdefault("components", {}).setdefault("schemas", {})
         for model in sorted(self._models, key=lambda model: model.__name__):
             if model.__name__ not in schemas:

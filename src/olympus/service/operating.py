@@ -1,13 +1,14 @@
 """The routes for those who run a part: readiness, metrics and administrators' tokens."""
 
 import secrets
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 from fastapi import FastAPI, Request, Response
 from fastapi.responses import JSONResponse
 from prometheus_client import CONTENT_TYPE_LATEST
 from starlette.types import ASGIApp
 
+from olympus.model.record import Time, Versioned
 from olympus.service import admin_tokens
 from olympus.service.admin_tokens import ADMIN_TOKENS, AdminToken, Role, TokenOrder
 from olympus.service.http import Workers, address_of, read_body, respond
@@ -19,7 +20,11 @@ from olympus.service.store import Store
 Gauges = Callable[[], Mapping[tuple[str, str], float]]
 
 
-class IssuedToken(AdminToken):
+class IssuedToken(Versioned):
+    id: str
+    name: str
+    role: Role
+    expires_at: Time
     token: str
 
 
@@ -58,7 +63,7 @@ class Operations:
         async def tokens(request: Request) -> Response:
             maker, order = await self.admit(request, "administrator"), TokenOrder.parse(await read_body(request))
             secret, token = await self.workers.run(admin_tokens.issue, self._store, order, secrets.token_bytes, maker)
-            return respond(IssuedToken(token=secret, **dict(token)))
+            return respond(IssuedToken(token=secret, **token.model_dump(exclude={"key", "maker"})))
 
-    def measured(self, app: ASGIApp, routes_of: FastAPI) -> ASGIApp:
-        return Measured(app, self._metrics, {getattr(route, "path", "") for route in routes_of.routes})
+    def measured(self, app: ASGIApp, routes_of: FastAPI, more: Iterable[str] = ()) -> ASGIApp:
+        return Measured(app, self._metrics, {getattr(route, "path", "") for route in routes_of.routes} | set(more))

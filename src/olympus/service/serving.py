@@ -16,6 +16,7 @@ from starlette.types import ASGIApp
 
 from olympus.errors import InvalidInput, OlympusError
 from olympus.service.config import Address
+from olympus.service.heads import BoundedHeads
 
 _log = logging.getLogger("olympus.serve")
 
@@ -100,7 +101,7 @@ async def _repeat(chore: Chore) -> None:
 def _uvicorn_config(listener: Listener) -> uvicorn.Config:
     config = uvicorn.Config(
         listener.app,
-        http="httptools",
+        http=BoundedHeads,
         ws="none",
         lifespan="off",
         log_config=None,

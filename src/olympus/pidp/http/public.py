@@ -1,8 +1,8 @@
 """The listener for clients."""
 
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Sequence
 
-from fastapi import Request, Response
+from fastapi import Response
 from fastapi.middleware.cors import CORSMiddleware
 from fastapi.responses import JSONResponse
 from starlette.types import ASGIApp
@@ -15,7 +15,8 @@ from olympus.pidp import credentials, dispatch
 from olympus.pidp.http import admin
 from olympus.pidp.replica import Replica
 from olympus.pidp.storage.tables import UNSETTLED
-from olympus.service.http import Workers, address_of, new_app, read_body, respond
+from olympus.service.calls import Answerer, Calls
+from olympus.service.http import Workers, new_app, respond
 from olympus.service.openapi import Json, Schemas
 from olympus.service.operating import Operations
 
@@ -26,18 +27,11 @@ def public_app(replica: Replica, allowed_origins: Sequence[str]) -> ASGIApp:
     app, current = new_app("Olympus pIdP"), replica.serving
     schemas, workers = Schemas(app), Workers("olympus-client")
 
-    def endpoint(route: dispatch.AnyRoute) -> Callable[[Request], Awaitable[Response]]:
-        def work(body: bytes, address: str) -> Response:
-            return respond(dispatch.answer_client(current(), route, body, address))
+    def answerer(route: dispatch.AnyRoute) -> Answerer:
+        schemas.paths[route.path] = {"post": {"summary": route.summary, **_describe(schemas, route)}}
+        return lambda body, address: dispatch.answer_client(current(), route, body, address)
 
-        async def call(request: Request) -> Response:
-            return await workers.run(work, await read_body(request), address_of(request))
-
-        return call
-
-    for route in (*dispatch.OPEN, *dispatch.SIGNED):
-        described = _describe(schemas, route)
-        app.add_api_route(route.path, endpoint(route), methods=["POST"], summary=route.summary, openapi_extra=described)
+    answerers = {route.path: answerer(route) for route in (*dispatch.OPEN, *dispatch.SIGNED)}
 
     @app.get(routes.STATUS_PATH, summary="Epoch and clock", openapi_extra=schemas.operation(None, schemas.ref(Status)))
     def status() -> Response:
@@ -68,8 +62,8 @@ def public_app(replica: Replica, allowed_origins: Sequence[str]) -> ASGIApp:
     operations = Operations(replica.store)
     operations.add_routes(app, schemas, current, lambda: _gauges(replica))
     admin.add_routes(app, schemas, operations, replica)
-    app.add_middleware(CORSMiddleware, allow_origins=allowed_origins, allow_methods=["GET", "POST"], max_age=7200)
-    return operations.measured(app, app)
+    for_pages = CORSMiddleware(Calls(app, answerers, workers), allowed_origins, ["GET", "POST"], max_age=7200)
+    return operations.measured(for_pages, app, answerers)
 
 
 def _gauges(replica: Replica) -> dict[tuple[str, str], float]:
