@@ -26,8 +26,8 @@ lint: $(READY) $(MODULES)
 
 pages: $(PAGES)
 
-bench: $(READY)
-	$(BIN)/python -m benchmarks
+bench: $(READY) $(PAGES)
+	$(BIN)/python -m benchmarks $(PARTS)
 
 $(READY): pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Olympus needs Python 3.11 or later: make PYTHON=python3.12")'

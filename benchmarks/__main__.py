@@ -1,6 +1,25 @@
-"""`make bench`."""
+"""`make bench`, or `python -m benchmarks PART...`."""
 
-from benchmarks import maths
+import argparse
 
-for name, measured in maths.measure().items():
-    print(f"{name:28} {measured.milliseconds:6.2f} ms {measured.signatures:6.2f} RSA signatures")
+from benchmarks import accounts, credentials, load, maths, page, report, sign_in
+
+PARTS = {
+    "maths": maths.rows,
+    "credentials": credentials.rows,
+    "sign-in": sign_in.rows,
+    "load": load.rows,
+    "memory": load.memory_rows,
+    "accounts": accounts.rows,
+    "page": page.rows,
+}
+
+parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Measure Olympus on this machine.")
+parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; by default all")
+chosen = parser.parse_args().parts or list(PARTS)
+if unknown := set(chosen) - set(PARTS):
+    parser.error(f"there is no part {', '.join(unknown)}")
+print(report.HEAD)
+for name in chosen:
+    for row in PARTS[name]():
+        print(row, flush=True)

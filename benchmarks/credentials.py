@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from benchmarks.report import Row
 from benchmarks.timing import Cost, cost
 from olympus import PabcClient, PabcVerifier, Policy, Predicate, SelfAssertedProof
 from olympus.model.record import from_base64
@@ -12,6 +13,20 @@ POLICIES = {
     "reveal 2": Policy([Predicate.reveal("text_1"), Predicate.reveal("text_2")]),
     "reveal 1, one 16-bit bound": Policy([Predicate.reveal("text_1"), Predicate.age_at_least("birthdate", 18)]),
 }
+
+
+_TARGETS = {"reveal 2": (6, 6, None), "reveal 1, one 16-bit bound": (30, 16, 1500)}
+
+
+def rows():
+    few, many = measure(5), measure(50)
+    for name, (present, verify, size) in few.items():
+        yield present.row(f"Present: {name}", _TARGETS[name][0])
+        yield verify.row(f"Verify: {name}", _TARGETS[name][1])
+        yield Row(f"Size before base64: {name}", size, "bytes", _TARGETS[name][2])
+    for place, step in enumerate(("Present", "Verify")):
+        growth = many["reveal 2"][place].signatures / few["reveal 2"][place].signatures
+        yield Row(f"{step}: reveal 2 of 50 attributes / of 5", growth, "", at_most=10)
 
 
 def measure(attributes: int = 5, rounds: int = 100) -> dict[str, tuple[Cost, Cost, int]]:

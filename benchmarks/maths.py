@@ -2,22 +2,41 @@
 
 import secrets
 
-from benchmarks.timing import Cost, cost
+from benchmarks.report import Row
+from benchmarks.timing import cost
 from olympus.crypto import oprf
 from olympus.crypto.modexp import gmp_power
 from olympus.crypto.shared_rsa import ShareSigner
+from olympus.crypto.signing import SigningKey, is_signed
+from olympus.crypto.stretching import stretch
 from olympus.crypto.zero_share import PairwiseSeeds
+from olympus.model.descriptor import DEFAULT_ARGON2
 from tests.support.simulator import Vidp
 
 
-def measure() -> dict[str, Cost]:
-    vidp = Vidp()
+def rows():
+    vidp, blinded = Vidp(), oprf.blind(b"password", secrets.token_bytes).x
     crypto, keys = vidp.pidps[1].crypto, vidp.epoch_keys(1)
-    blinded = oprf.blind(b"password", secrets.token_bytes).x
     share, modulus = int.from_bytes(keys.rsa_share, signed=True), int.from_bytes(keys.rsa_modulus)
     with_gmp = ShareSigner(share, modulus, PairwiseSeeds(1, keys.peer_seeds), gmp_power)
-    return {
-        "OPRF evaluation": cost(lambda: crypto.evaluate_oprf(b"tag", blinded)),
-        "RSA share": cost(lambda: crypto.sign_share(b"token")),
-        "RSA share, GMP back end": cost(lambda: with_gmp(b"token")),
-    }
+    evaluation = cost(lambda: crypto.evaluate_oprf(b"tag", blinded))
+    argon2 = cost(lambda: stretch(b"password", bytes(16), DEFAULT_ARGON2.memory_kib, DEFAULT_ARGON2.iterations), 30)
+    yield Row("One OpenSSL RSA-2048 signature, the unit `sig`", evaluation.milliseconds / evaluation.signatures, "ms")
+    yield Row("One Argon2id check", argon2.milliseconds, "ms")
+    yield evaluation.row("OPRF evaluation", 2.5)
+    yield cost(lambda: crypto.sign_share(b"token")).row("RSA share", 5)
+    yield cost(lambda: with_gmp(b"token")).row("RSA share, GMP back end")
+
+
+def of_a_sign_in():
+    """In milliseconds."""
+    crypto, key = Vidp().pidps[1].crypto, SigningKey(secrets.token_bytes(32))
+    blinded, signature = oprf.blind(b"password", secrets.token_bytes).x, key.sign(b"request")
+
+    def work():
+        crypto.evaluate_oprf(b"tag", blinded)
+        for _ in range(2):
+            is_signed(key.public_key, b"request", signature)
+        crypto.sign_share(b"token")
+
+    return cost(work).milliseconds

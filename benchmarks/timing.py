@@ -9,11 +9,16 @@ from functools import cache
 from cryptography.hazmat.primitives.asymmetric import padding, rsa
 from cryptography.hazmat.primitives.hashes import SHA256
 
+from benchmarks.report import Row
+
 
 @dataclass(frozen=True)
 class Cost:
     milliseconds: float
     signatures: float
+
+    def row(self, what: str, at_most: float | None = None) -> Row:
+        return Row(f"{what} ({self.milliseconds:.2f} ms)", self.signatures, "sig", at_most)
 
 
 @cache

@@ -1,0 +1,74 @@
+"""Real pIdPs with their default settings, and their users."""
+
+import functools
+import statistics
+import tempfile
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import psutil
+
+from olympus import Policy, Predicate, SelfAssertedProof, SoftwareClientCryptoModule
+from tests.support.processes import Deployment
+
+PASSWORD = "correct horse battery"
+POLICY = Policy([Predicate.reveal("name")], "benchmark")
+
+
+@contextmanager
+def running(*options):
+    with tempfile.TemporaryDirectory() as root, Deployment(Path(root), "--self-asserted", *options) as deployment:
+        yield deployment.start(*deployment.descriptor.indices)
+
+
+class RememberingCrypto(SoftwareClientCryptoModule):
+    """Runs Argon2id once for each user. The pIdPs do the same work, and get the cores that the clients would take."""
+
+    stretch = staticmethod(functools.cache(SoftwareClientCryptoModule().stretch))
+
+
+class User:
+    def __init__(self, client, name="bob"):
+        self.client, self.name = client, name
+
+    def register(self):
+        self.client.create_user(self.name, PASSWORD, proof=SelfAssertedProof({"name": "Bob Example"}))
+        return self
+
+    def sign_in(self):
+        """With no session: both round trips, and a token. Returns the seconds that it took."""
+        self.client._keeper.forget()
+        began = time.perf_counter()
+        self.client.authenticate(self.name, PASSWORD, POLICY, audience="https://shop.example")
+        return time.perf_counter() - began
+
+
+def processes(deployment):
+    return [psutil.Process(process.pid) for process in deployment.processes.values()]
+
+
+def cpu_seconds(deployment):
+    """User and system time of all threads of each pIdP."""
+    return [sum(process.cpu_times()[:2]) for process in processes(deployment)]
+
+
+def block(deployment, user, count):
+    """Milliseconds for each sign-in: CPU of all pIdPs together, CPU of the client, and the median wait."""
+    servers, client = sum(cpu_seconds(deployment)), time.process_time()
+    waits = [user.sign_in() for _ in range(count)]
+    servers, client = sum(cpu_seconds(deployment)) - servers, time.process_time() - client
+    return {"servers": servers / count * 1000, "client": client / count * 1000, "wait": statistics.median(waits) * 1000}
+
+
+def compare(deployments, blocks=7, count=60):
+    """Medians over blocks, which take turns so that all deployments see the same machine."""
+    users = [User(deployment.client()).register() for deployment in deployments]
+    pairs = list(zip(deployments, users, strict=True))
+    rounds = [[block(*pair, count) for pair in pairs] for _ in range(blocks + 1)][1:]
+    for user in users:
+        user.client.close()
+    return [
+        {key: statistics.median(each[key] for each in column) for key in column[0]}
+        for column in zip(*rounds, strict=True)
+    ]

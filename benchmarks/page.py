@@ -1,0 +1,39 @@
+"""The browser's page: its size, and the wait from the click on "Sign in" to the redirect."""
+
+import statistics
+import time
+from contextlib import closing
+
+from playwright.sync_api import sync_playwright
+
+from benchmarks.deployments import PASSWORD, User, running
+from benchmarks.report import Row
+from olympus.gateway.pages import asset
+from tests.browser.application import Application
+from tests.support import browser, chromium
+
+
+def rows():
+    size = sum(len(asset(name).gzipped) for name in ("app.js", "worker.js"))
+    yield Row("The page's scripts, gzipped", size / 1000, "KB", at_most=100)
+    with running() as deployment, sync_playwright() as playwright, deployment.client() as client:
+        user = User(client).register()
+        with closing(Application(deployment.start(), "Shop")) as shop:
+            page = playwright.chromium.launch(executable_path=chromium.find(playwright)).new_page()
+            shop.visit(page)
+            browser.sign_in(page, user.name, PASSWORD)
+            browser.allow(page)
+            shop.arrival(page)
+            waits = [_click_to_redirect(page, shop, user) for _ in range(15)]
+    yield Row("From the click to the redirect, in Chromium", statistics.median(waits) * 1000, "ms")
+
+
+def _click_to_redirect(page, shop, user):
+    shop.visit(page, prompt="login")
+    browser.fill(page, "Username", user.name)
+    browser.fill(page, "Password", PASSWORD)
+    page.wait_for_timeout(1000)  # A user's typing, during which the worker starts.
+    began = time.perf_counter()
+    browser.press(page, "Sign in")
+    shop.arrival(page)
+    return time.perf_counter() - began
