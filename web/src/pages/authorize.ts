@@ -100,13 +100,14 @@ async function storedAccount({ client }: Context, { prompt, max_age }: Ask): Pro
   return isStale || (account && max_age === 0) ? undefined : account;
 }
 
-/** `request.signing` moves on with the gateway, so that another try takes up the round that failed. */
+/** Another try begins with the first round again, since what that signed may be too old by then. */
 async function collect({ base, client }: Context, request: Ask, { username }: Account): Promise<Delivery> {
+  let signing = request.signing;
   for (let round = 0; round < MAX_ROUNDS; round++) {
-    const signed = await client.sign(username, request.signing);
+    const signed = await client.sign(username, signing);
     const next = await finish(base, { secret: request.secret, username, signed });
     if ("delivery" in next) return next.delivery;
-    request.signing = next.signing;
+    signing = next.signing;
   }
   throw new Rejected("protocol_error", `the gateway asked for more than ${MAX_ROUNDS} rounds of signatures`);
 }
