@@ -55,7 +55,7 @@ def list_all(folder: Folder, as_json: Json = False) -> None:
 
 @app.command()
 def revoke(folder: Folder, token_id: Annotated[str, typer.Argument(metavar="ID")], as_json: Json = False) -> None:
-    """End a token now."""
+    """End a token now, and with it every token that it has made."""
     from olympus.cli.parts import open_store
     from olympus.service import admin_tokens
 

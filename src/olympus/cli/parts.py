@@ -38,6 +38,7 @@ def open_part(path: Path) -> Part:
     _check_is_part(path)
     if is_gateway(path):
         listen, descriptor = load_config(path, GatewayConfig).listen, load_descriptor(path / DESCRIPTOR_FILE)
+        listen.tls_from_files(path)  # Its error names the keys.
         own = load(path / listen.certificate, decode_text) if listen.certificate else None
         return Part(path, _run_gateway, descriptor.issuer, own, (listen,))
     config = load_config(path, PidpConfig)

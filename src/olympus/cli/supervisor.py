@@ -19,7 +19,7 @@ from olympus.service.serving import bind
 from olympus.transport import Call, HttpTransport, Response, trusting
 
 _START_SECONDS = 90
-_STOP_SECONDS = 15
+_STOP_SECONDS = 30
 _POLL_SECONDS = 0.1
 
 Children = list[tuple[Part, subprocess.Popen[bytes]]]

@@ -7,7 +7,7 @@ from pydantic import Field
 from olympus.crypto.framing import RandomBytes, digest
 from olympus.errors import AuthenticationFailed, InvalidInput
 from olympus.model.attributes import Name
-from olympus.model.record import Versioned
+from olympus.model.record import Bytes32, Versioned
 from olympus.model.text import printable
 from olympus.service.logs import audit
 from olympus.service.store import Expiring, Store, Table
@@ -26,6 +26,9 @@ class AdminToken(Expiring):
     id: str
     name: str
     role: Role
+    key: Bytes32
+    maker: Bytes32 | None = None
+    """The key of the token that made this one."""
 
 
 ADMIN_TOKENS = Table("admin_tokens", AdminToken)
@@ -34,19 +37,26 @@ ADMIN_TOKENS = Table("admin_tokens", AdminToken)
 def issue(
     store: Store, order: TokenOrder, random: RandomBytes, maker: AdminToken | None = None
 ) -> tuple[str, AdminToken]:
-    """A token that another token makes does not outlive it."""
+    """A token that another token makes ends with it, so that revoking a stolen one leaves the thief nothing."""
     secret = f"olympus_admin_{random(32).hex()}"
-    with store.transaction(_key(secret)) as tx:
-        until = int(tx.now) + order.seconds
-        expires_at = min(until, maker.expires_at) if maker else until
-        token = AdminToken(id=random(6).hex(), name=order.name, role=order.role, expires_at=expires_at)
-        tx.put(ADMIN_TOKENS, _key(secret), token)
+    until = int(store.clock.now()) + order.seconds
+    token = AdminToken(
+        id=random(6).hex(),
+        name=order.name,
+        role=order.role,
+        key=_key(secret),
+        maker=maker.key if maker else None,
+        expires_at=min(until, maker.expires_at) if maker else until,
+    )
+    with store.transaction(token.key) as tx:
+        tx.put(ADMIN_TOKENS, token.key, token)
     audit("admin_token.issued", id=token.id, name=token.name, role=token.role, by=maker.id if maker else "command")
     return secret, token
 
 
 def listed(store: Store) -> list[AdminToken]:
-    return sorted((token for _, token in store.scan(ADMIN_TOKENS)), key=lambda token: token.expires_at)
+    found = [token for _, token in store.scan(ADMIN_TOKENS) if _stands(store, token)]
+    return sorted(found, key=lambda token: token.expires_at)
 
 
 def revoke(store: Store, token_id: str) -> None:
@@ -60,10 +70,16 @@ def revoke(store: Store, token_id: str) -> None:
 
 def admit(store: Store, secret: str, role: Role, address: str) -> AdminToken:
     token = store.get(ADMIN_TOKENS, _key(secret))
-    if token is None or token.role not in (role, "administrator"):
+    if token is None or token.role not in (role, "administrator") or not _stands(store, token):
         audit("admin_token.refused", id=token.id if token else None, address=address)
         raise AuthenticationFailed(f"this needs a token with the role {role}, from 'olympus admin token'")
     return token
+
+
+def _stands(store: Store, token: AdminToken | None) -> bool:
+    while token and token.maker:
+        token = store.get(ADMIN_TOKENS, token.maker)
+    return token is not None
 
 
 def _key(secret: str) -> bytes:

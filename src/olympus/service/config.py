@@ -15,6 +15,7 @@ from olympus.errors import InvalidInput
 from olympus.model.record import Record, Versioned
 from olympus.model.text import decode_text
 from olympus.model.urls import is_loopback
+from olympus.service.sql import parse_url
 
 CONFIG_FILE = "config.toml"
 DESCRIPTOR_FILE = "vidp.json"
@@ -23,6 +24,14 @@ _PREFIX = "OLYMPUS__"
 
 def _network(text: str) -> str:
     ipaddress.ip_network(text)
+    return text
+
+
+def _database(text: str) -> str:
+    try:
+        parse_url(text)
+    except InvalidInput as error:
+        raise ValueError(str(error)) from None
     return text
 
 
@@ -71,7 +80,7 @@ class PartConfig(Versioned):
     """What the config of every part has."""
 
     listen: Listen
-    database: str
+    database: Annotated[str, AfterValidator(_database)]
     workers: int = Field(default=1, ge=1, le=256)
     storage: dict[str, Any] | None = None
     log_level: Literal["debug", "info", "warning", "error"] = "info"

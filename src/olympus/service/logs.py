@@ -26,6 +26,7 @@ class JsonFormatter(logging.Formatter):
             "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
             "level": record.levelname.lower(),
             "part": self._part,
+            "pid": record.process,
             "logger": record.name,
             "event": record.getMessage(),
             **getattr(record, "fields", {}),
@@ -43,6 +44,7 @@ def configure_logs(part: str, level: str) -> None:
     handler = logging.StreamHandler(sys.stderr)
     handler.setFormatter(JsonFormatter(part))
     logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
+    logging.captureWarnings(True)
     logging.getLogger("olympus").setLevel(level.upper())
     AUDIT.setLevel(logging.INFO)
 
