@@ -4,6 +4,7 @@ import io
 import json
 import os
 import secrets
+import shutil
 import signal
 import socket
 import subprocess
@@ -105,10 +106,13 @@ class Deployment:
         self.root, self.folder, self.home = root, root / "deploy", root / "home"
         self.vidp = self.folder / "vidp.json"
         self.port, self._claim = reserve_ports()
-        self.processes = {}
+        self.processes, self._overrides = {}, {}
+        self.make(*options)
+        self.descriptor = load_descriptor(self.vidp)
+
+    def make(self, *options):
         made = self.run_cli("init", self.folder, "--port", self.port, *options)
         assert made.status == 0, made.stderr
-        self.descriptor = load_descriptor(self.vidp)
 
     def __enter__(self):
         return self
@@ -121,7 +125,21 @@ class Deployment:
     def parts(self):
         return sorted(config.parent.name for config in self.folder.glob("*/config.toml"))
 
+    def override(self, part, **settings):
+        """For the part's later starts: `listen__port=8000` is `OLYMPUS__LISTEN__PORT`."""
+        variables = {f"OLYMPUS__{key.upper()}": str(value) for key, value in settings.items()}
+        self._overrides.setdefault(_name(part), {}).update(variables)
+
+    def add_replica(self, part):
+        """A copy of the part's folder. Returns its name. It needs ports of its own, from `override`."""
+        name = f"{_name(part)}-copy"
+        shutil.copytree(self.folder / _name(part), self.folder / name)
+        return name
+
     def url(self, part):
+        """Where the process itself listens. Once its port is overridden that is plain HTTP, behind some proxy."""
+        if port := self._overrides.get(_name(part), {}).get("OLYMPUS__LISTEN__PORT"):
+            return f"http://{HOST}:{port}"
         member = self._member(part)
         return member.url if member else self.descriptor.issuer
 
@@ -131,9 +149,22 @@ class Deployment:
     def client(self, kind=None, **options):
         return (kind or CLIENTS[self.descriptor.mode])(self.vidp, **options)
 
-    def get(self, part, path):
+    def events(self, part):
+        """The log, which must be JSON lines."""
+        return [json.loads(line) for line in self.log(part).split("\n")[:-1]]
+
+    def get(self, part, path, **options):
+        return self.request("GET", part, path, **options)
+
+    def request(self, method, part, path, *, token=None, **options):
         member = self._member(part) or self.descriptor.member(1)
-        return httpx2.get(self.url(part) + path, verify=trusting(member.tls_root), trust_env=False)
+        options = {"headers": {"authorization": f"Bearer {token}"} if token else {}, "timeout": 30, **options}
+        url = self.url(part) + path
+        return httpx2.request(method, url, verify=trusting(member.tls_root), trust_env=False, **options)
+
+    def admin_token(self, part, role):
+        """The JSON of `olympus admin token`."""
+        return self.run_cli("admin", "token", self.folder / _name(part), "--role", role, "--json").json
 
     def run_cli(self, *arguments, **options):
         return run_cli(*arguments, **{"home": self.home, "vidp": self.vidp, **options})
@@ -141,7 +172,7 @@ class Deployment:
     def spawn(self, name, *arguments, env=None):
         """Any `olympus` command, in the background. Its output is `log(name)`."""
         assert name not in self.processes, f"{name} is already running"
-        variables = environment(self.home, self.vidp, **(env or {}))
+        variables = environment(self.home, self.vidp, **{**self._overrides.get(name, {}), **(env or {})})
         with (self.root / f"{name}.log").open("ab") as log:
             command = [*OLYMPUS, *map(str, arguments)]
             self.processes[name] = subprocess.Popen(
@@ -187,7 +218,7 @@ class Deployment:
             process.stdin.close()
 
     def _member(self, part):
-        kind, _, index = _name(part).partition("-")
+        kind, _, index = _name(part).removesuffix("-copy").partition("-")
         return self.descriptor.member(int(index)) if kind == "pidp" else None
 
     def _is_healthy(self, name):
