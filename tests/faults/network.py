@@ -1,0 +1,39 @@
+"""Losing, doubling and delaying the messages that pass one relay."""
+
+import threading
+
+
+class Meddler:
+    def __init__(self, random, rate, count):
+        self.rate = rate
+        self._random, self._count = random, count
+        self._lock = threading.Lock()
+        self._held = []
+        self._is_cut = False
+
+    def __call__(self, message, deliver):
+        fate, late = self._choose(message)
+        for each in late:
+            deliver(each)
+        if fate:
+            self._count(fate)
+        if fate in ("request lost", "request delayed"):
+            return None
+        answer = deliver(message)
+        if fate == "doubled":
+            return deliver(message)
+        return None if fate == "answer lost" else answer
+
+    def _choose(self, message):
+        """This message's fate, and those held back whose turn has come."""
+        with self._lock:
+            random, fate = self._random, None
+            late = [self._held.pop(0)] if self._held and random.random() < 0.1 else []
+            if self._is_cut and random.random() < 0.5:  # Losses come in runs, which is what leaves an outcome unknown.
+                fate = "request lost"
+            elif random.random() < self.rate:
+                fate = random.choice(("request lost", "request delayed", "answer lost", "doubled", "doubled later"))
+            self._is_cut = fate in ("request lost", "answer lost")
+            if fate in ("request delayed", "doubled later"):
+                self._held.append(message)
+            return fate, late
