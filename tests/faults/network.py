@@ -29,7 +29,8 @@ class Meddler:
         with self._lock:
             random, fate = self._random, None
             late = [self._held.pop(0)] if self._held and random.random() < 0.1 else []
-            if self._is_cut and random.random() < 0.5:  # Losses come in runs, which is what leaves an outcome unknown.
+            # Losses come in runs, which is what leaves an outcome unknown.
+            if self.rate and self._is_cut and random.random() < 0.5:
                 fate = "request lost"
             elif random.random() < self.rate:
                 fate = random.choice(("request lost", "request delayed", "answer lost", "doubled", "doubled later"))

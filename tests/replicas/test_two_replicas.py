@@ -1,6 +1,7 @@
 """pIdP 1 and the gateway each have two replicas on PostgreSQL, and a proxy that alternates between them."""
 
 import itertools
+import shutil
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, nullcontext, suppress
@@ -265,8 +266,25 @@ def test_killing_a_replica_under_load_loses_no_change_and_stops_no_sign_in(own, 
             with pytest.raises(AuthenticationFailed):
                 reader.get_all_attributes(name, PASSWORD)
     assert_no_account_is_split(own)
+
+
+def test_a_replica_that_missed_a_refresh_is_unready_until_it_is_given_the_keys(own, username):
+    if "pidp-1" in own.processes:
+        own.kill("pidp-1")
+    for part in ("pidp-1-copy", "pidp-2"):
+        approved = own.run_cli("refresh", own.folder / part, "--json")
+        assert approved.status == 0, approved.stderr
+    epoch = PidpFolder(own.folder / "pidp-1").load().counter + 1
+    wait_for(lambda: all(PidpFolder(own.folder / p).load().counter == epoch for p in ("pidp-1-copy", "pidp-2")), "both")
+
     own.start("pidp-1")
-    sign_in(own, acknowledged[-1])
+    behind = own.get("pidp-1", "/readyz")
+    assert (behind.status_code, "copy keys/ from another" in behind.text) == (503, True)
+    shutil.copytree(own.folder / "pidp-1-copy" / "keys", own.folder / "pidp-1" / "keys", dirs_exist_ok=True)
+    wait_for(lambda: own.get("pidp-1", "/readyz").status_code == 200, "readiness")
+    with own.client(timeout=30) as client:
+        client.create_user(username, PASSWORD)
+    sign_in(own, username)
 
 
 def test_parts_are_unready_while_the_database_is_down_and_recover_by_themselves(own, client, username, postgres):
