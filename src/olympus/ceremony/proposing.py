@@ -44,7 +44,7 @@ def propose(old: Descriptor, dealing: Dealing, change: Change, now: float, rando
     new = Descriptor.of(fields | {"jwks": Jwks(keys=keys[:1] if change.retires_keys else keys)})
     if not differences(old, new):
         raise InvalidInput("this would change nothing; see 'olympus ceremony propose --help'")
-    proposal = Proposal(format="olympus-proposal", descriptor=new, dealing=new_dealing)
+    proposal = Proposal.of({"format": "olympus-proposal", "descriptor": new, "dealing": new_dealing})
     proposal.check_follows(old, dealing)
     return proposal
 

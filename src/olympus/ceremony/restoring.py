@@ -12,9 +12,8 @@ from olympus.errors import InvalidInput, OlympusError, ProtocolError, ServerUnav
 from olympus.keys.dealing import Dealing
 from olympus.keys.seed import MasterSeed
 from olympus.model.descriptor import Descriptor
-from olympus.model.epoch import Epoch
 from olympus.model.messages import Status
-from olympus.model.routes import DEALING_PATH
+from olympus.model.routes import DEALING_PATH, STATUS_PATH
 from olympus.pidp import comparing
 from olympus.pidp.assembling import open_parts
 from olympus.pidp.config import PidpConfig
@@ -26,7 +25,13 @@ _SECONDS = 10
 
 
 def restore(
-    path: Path, seed: MasterSeed, pinned: Descriptor, database: str | None, progress: Callable[[float], None]
+    path: Path,
+    seed: MasterSeed,
+    pinned: Descriptor,
+    database: str | None,
+    progress: Callable[[float], None],
+    *,
+    backup: bool,
 ) -> tuple[EpochState, comparing.Report]:
     """The keys are written last, so a pIdP that is half restored cannot start. It may be run again."""
     folder, index = PidpFolder(path), seed.index_in(pinned)
@@ -34,39 +39,52 @@ def restore(
         raise InvalidInput("a lone server has no peers to restore from; put back a copy of its folder")
     if folder.keys_file.exists() and folder.load().keys.identity_seed != seed.identity_seed():
         raise InvalidInput(f"{path} belongs to another pIdP than this kit")
-    is_configured = (path / CONFIG_FILE).exists()
-    if is_configured and database is not None:
-        raise InvalidInput(f"{path / CONFIG_FILE} already names a database; change it there")
-    state = _present_state(seed, pinned, index)
-    if not is_configured:
-        configure_pidp(path, state.descriptor, index, database, backup=True)
+    if any(path.glob(f"*/{CONFIG_FILE}")):
+        raise InvalidInput(f"{path} holds several parts; name the one pIdP's folder, such as {path / f'pidp-{index}'}")
+    given = load_config(path, PidpConfig) if (path / CONFIG_FILE).exists() else None
+    if given and (database not in (None, given.database) or (given.backup and not backup)):
+        raise InvalidInput(f"{path / CONFIG_FILE} already has another setting of database or backup; change it there")
+    state, claims = _present_state(seed, pinned, index)
+    if given is None:
+        configure_pidp(path, state.descriptor, index, database, backup=backup)
     config = load_config(path, PidpConfig)
     with open_parts(path, config) as (_, build):
-        pidp = build(state, [state.descriptor])
+        # A peer that has only staged still shows its earlier TLS root, and cannot activate without this pIdP.
+        pidp = build(state, [state.descriptor, pinned])
         with closing(pidp.peer_transport):
-            report = comparing.restore(pidp, progress)
-    folder.activate(state if config.backup else state.without_backup())
+            try:
+                report = comparing.restore(pidp, progress)
+            except ServerUnavailable as error:
+                raise ServerUnavailable(f"every peer is needed: {error}; {claims}") from None
+    state = state if config.backup else state.without_backup()
+    folder.activate(state)
     return state, report
 
 
-def _present_state(seed: MasterSeed, pinned: Descriptor, index: int) -> EpochState:
+def _present_state(seed: MasterSeed, pinned: Descriptor, index: int) -> tuple[EpochState, str]:
     """In the middle of a refresh the latest epoch counts. If a peer made it up, the others will refuse its keys."""
     with closing(Connection(pinned, HttpTransport.to_pidps, SystemClock(), _SECONDS)) as connection:
         connection.look_for_update()
-        descriptor, epochs = connection.descriptor, []
-        for peer, status in enumerate(connection.statuses(), 1):
-            if peer != index:
-                if isinstance(status, OlympusError):
-                    raise ServerUnavailable(f"every peer is needed: {status}")
-                epochs.append(_epoch_of(status, descriptor, peer))
-        for dealing in connection.get(DEALING_PATH, Dealing):
+        descriptor = connection.descriptor
+        others = [peer for peer in descriptor.indices if peer != index]
+        answers = dict(zip(others, connection.get(STATUS_PATH, Status, others), strict=True))
+        claims = "; ".join(_claim(answer, descriptor, peer) for peer, answer in answers.items())
+        statuses = [answer for answer in answers.values() if isinstance(answer, Status)]
+        if not statuses:
+            raise ServerUnavailable(f"every peer is needed: {claims}")
+        latest = max(statuses, key=lambda status: status.epoch.counter)
+        if latest.revision != descriptor.revision:
+            raise ProtocolError(f"the latest epoch is not that of revision {descriptor.revision}; try again: {claims}")
+        for dealing in connection.get(DEALING_PATH, Dealing, others):
             if isinstance(dealing, Dealing) and dealing.fingerprint() == descriptor.dealing_digest:
-                epoch = max(epochs, key=lambda each: each.counter)
-                return EpochState.derive(seed, descriptor, dealing, epoch, time.time())
+                return EpochState.derive(seed, descriptor, dealing, latest.epoch, time.time()), claims
     raise ProtocolError("no peer gave the sealed shares that the descriptor names")
 
 
-def _epoch_of(status: Status, descriptor: Descriptor, peer: int) -> Epoch:
+def _claim(status: Status | OlympusError, descriptor: Descriptor, peer: int) -> str:
+    url = descriptor.member(peer).url
+    if isinstance(status, OlympusError):
+        return str(status)
     if (status.vidp_id, status.index) != (descriptor.id, peer):
-        raise ProtocolError(f"{descriptor.member(peer).url} is not pIdP {peer} of this vIdP")
-    return status.epoch
+        raise ProtocolError(f"{url} is not pIdP {peer} of this vIdP")
+    return f"{url} claims epoch {status.epoch.counter} and revision {status.revision}"

@@ -9,8 +9,10 @@ from olympus.crypto.signing import is_signed
 from olympus.errors import InvalidInput
 from olympus.keys.card import Card, credential_key, oprf_key
 from olympus.keys.dealing import deal
+from olympus.keys.epoch_keys import open_dealt
 from olympus.keys.proposal import Proposal
 from olympus.keys.seed import MasterSeed
+from olympus.model.attributes import SELF_ASSERTED
 from olympus.model.descriptor import DEFAULT_ARGON2, Argon2, Descriptor, Jwks, Mode, check_size
 from olympus.model.record import Bytes64, Versioned
 from olympus.model.schema import Schema
@@ -58,7 +60,7 @@ def draft(plan: Plan, cards: Sequence[Card], now: float, random: RandomBytes) ->
             "dealing_digest": dealt.dealing.fingerprint(),
         }
     )
-    return Proposal(format="olympus-proposal", descriptor=descriptor, dealing=dealt.dealing)
+    return Proposal.of({"format": "olympus-proposal", "descriptor": descriptor, "dealing": dealt.dealing})
 
 
 def endorse(seed: MasterSeed, proposal: Proposal) -> Endorsement:
@@ -66,12 +68,30 @@ def endorse(seed: MasterSeed, proposal: Proposal) -> Endorsement:
     descriptor, cards = proposal.descriptor, proposal.dealing.cards
     if descriptor.revision != 1 or len(descriptor.jwks.keys) != 1:
         raise InvalidInput("this is no draft of a new vIdP; a change is approved with 'olympus refresh --proposal'")
-    proposal.dealing.open_share(seed, descriptor)
+    open_dealt(seed, descriptor, proposal.dealing)
     is_pesto = descriptor.mode == "pesto"
     expected = (tuple(c.member for c in cards), oprf_key(cards), credential_key(cards) if is_pesto else None)
     if (descriptor.pidps, descriptor.oprf_key, descriptor.credential_key) != expected:
         raise InvalidInput("the descriptor's pIdPs and keys are not those of the cards")
     return Endorsement(format="olympus-endorsement", signature=seed.identity_key().sign(descriptor.statement()))
+
+
+def terms(descriptor: Descriptor) -> list[str]:
+    """All that the dealer has chosen, for the operator who endorses it."""
+    cost, schema = descriptor.argon2, descriptor.attributes
+    if cost.memory_kib < DEFAULT_ARGON2.memory_kib or cost.iterations < DEFAULT_ARGON2.iterations:
+        raise InvalidInput("the draft makes passwords cheaper to guess: its Argon2id parameters are below the default")
+    warning = "" if descriptor.mode == "pesto" else ", in which servers see passwords"
+    unproved = [each.id for each in schema.definitions if each.allows(SELF_ASSERTED)]
+    return [
+        f"Issuer {descriptor.issuer}, mode {descriptor.mode}{warning}",
+        *(f"pIdP {index}: {m.url}, for its peers {m.peer_url}" for index, m in enumerate(descriptor.pidps, 1)),
+        f"An RSA key of {descriptor.signing_key.public_key.key_size} bits",
+        f"Credentials expire together once in {descriptor.credential_period} s",
+        f"Attributes: {', '.join(each.id for each in schema.definitions) or 'none'}",
+        f"Users may set, with no proof: {', '.join(unproved) or 'none'}",
+        *(f"Named claim: {claim.dump().decode()}" for claim in schema.claims),
+    ]
 
 
 def signed(proposal: Proposal, endorsements: Sequence[Endorsement]) -> Descriptor:

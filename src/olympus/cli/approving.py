@@ -11,7 +11,7 @@ from olympus.cli.kits import Kits
 from olympus.cli.parts import pidp_folders
 from olympus.client.connection import Connection
 from olympus.clock import SystemClock
-from olympus.errors import InvalidInput, ServerUnavailable
+from olympus.errors import Conflict, InvalidInput, ServerUnavailable
 from olympus.keys.proposal import Proposal
 from olympus.model.descriptor import Descriptor
 from olympus.model.messages import Status
@@ -36,20 +36,15 @@ def approve(folder: Path, kit: Path | None, proposal_file: Path | None, kits: Ki
         is_whole = replicas[0].folder.path != folder
         _finish_earlier(replicas)
         before = replicas[0].state
-        if proposal is not None:
-            proposal.check_follows(before.descriptor, before.dealing)
-            for line in differences(before.descriptor, proposal.descriptor):
-                output.say(line)
-            output.say(f"Fingerprint: {proposal.descriptor.readable_fingerprint()}")
-        paths = [_kit_of(each, kit, proposal) if is_whole else kit for each in replicas]
-        seeds = [None if path is None else kits.open(path) for path in paths]
-        for replica, seed in zip(replicas, seeds, strict=True):
-            refreshing.check_approvable(replica, proposal, seed)
-        for replica, seed in zip(replicas, seeds, strict=True):
-            with audit_to_file(replica.folder.path):
-                refreshing.approve(replica, proposal, seed, _BY)
-        if waiting := _see_through(replicas, before.counter + 1):
-            return before.counter, waiting
+        is_done = proposal is not None and proposal.descriptor.fingerprint() == before.descriptor.fingerprint()
+        if is_done:
+            output.say("This proposal has already taken effect.")
+        else:
+            _approve_all(
+                replicas, [_kit_of(each, kit, proposal) if is_whole else kit for each in replicas], proposal, kits
+            )
+            if waiting := _see_through(replicas, before.counter + 1):
+                return before.counter, waiting
         after = replicas[0].state
     _await_servers(after.descriptor, after.counter)
     if is_whole:
@@ -61,9 +56,27 @@ def approve(folder: Path, kit: Path | None, proposal_file: Path | None, kits: Ki
 
 def withdraw(folder: Path) -> None:
     with _opened(folder) as replicas:
+        found = []
         for replica in replicas:
             with audit_to_file(replica.folder.path):
-                refreshing.withdraw(replica, _BY)
+                found.append(refreshing.withdraw(replica, _BY))
+        if not any(found):
+            raise Conflict(f"there is no approval to withdraw; the epoch is {replicas[0].state.counter}")
+
+
+def _approve_all(replicas: Sequence[Replica], paths: list[Path | None], proposal: Proposal | None, kits: Kits) -> None:
+    before = replicas[0].state
+    if proposal is not None:
+        proposal.check_follows(before.descriptor, before.dealing)
+        for line in differences(before.descriptor, proposal.descriptor):
+            output.say(line)
+        output.say(f"Fingerprint: {proposal.descriptor.readable_fingerprint()}")
+    seeds = [None if path is None else kits.open(path) for path in paths]
+    for replica, seed in zip(replicas, seeds, strict=True):
+        refreshing.check_approvable(replica, proposal, seed)
+    for replica, seed in zip(replicas, seeds, strict=True):
+        with audit_to_file(replica.folder.path):
+            refreshing.approve(replica, proposal, seed, _BY)
 
 
 @contextmanager
@@ -88,7 +101,8 @@ def _kit_of(replica: Replica, given: Path | None, proposal: Proposal | None) -> 
 def _finish_earlier(replicas: Sequence[Replica]) -> None:
     """One that a crash has left just short of its end."""
     for replica in replicas:
-        refreshing.activate(replica)
+        with audit_to_file(replica.folder.path):
+            refreshing.activate(replica)
     _see_through(replicas, max(replica.state.counter for replica in replicas))
 
 
@@ -105,7 +119,7 @@ def _see_through(replicas: Sequence[Replica], counter: int) -> list[str]:
                     refreshing.advance(replica)
         except ServerUnavailable:
             pass  # A peer's server takes a moment to see its folder change.
-        if time.monotonic() > deadline:
+        if time.monotonic() > deadline and any(replica.state.counter < counter for replica in behind):
             cause = "; ".join(reason.text for reason in waiting) or "a peer has not staged its keys; see its log"
             raise ServerUnavailable(f"the refresh is approved, and goes on by itself once this is mended: {cause}")
         time.sleep(_POLL_SECONDS)
@@ -116,7 +130,9 @@ def _await_servers(descriptor: Descriptor, counter: int) -> None:
     """So that the command ends when clients see the new epoch. A pIdP that has moved may not answer yet."""
     deadline = time.monotonic() + _PATIENCE_SECONDS
     with closing(Connection(descriptor, HttpTransport.to_pidps, SystemClock(), 2)) as connection:
-        while time.monotonic() < deadline:
-            if not any(isinstance(each, Status) and each.epoch.counter < counter for each in connection.statuses()):
+        while behind := [s for s in connection.statuses() if isinstance(s, Status) and s.epoch.counter < counter]:
+            if time.monotonic() > deadline:
+                for index in sorted({status.index for status in behind} & set(descriptor.indices)):
+                    output.say(f"{descriptor.member(index).url} is still in the old epoch; it follows once all are up.")
                 return
             time.sleep(_POLL_SECONDS)

@@ -90,13 +90,11 @@ def endorse(draft: Draft, kit: KitFile, out: Out, password_stdin: PasswordStdin 
     from olympus.keys.proposal import Proposal
 
     proposal = files.load(draft, Proposal.parse)
-    _write(out, steps.endorse(Kits(password_stdin).open(kit), proposal))
     descriptor = proposal.descriptor
-    output.say(
-        f"Issuer {descriptor.issuer}, mode {descriptor.mode}, {len(descriptor.attributes.definitions)} attributes"
-    )
-    for index, member in enumerate(descriptor.pidps, 1):
-        output.say(f"pIdP {index}: {member.url}")
+    terms = steps.terms(descriptor)
+    _write(out, steps.endorse(Kits(password_stdin).open(kit), proposal))
+    for line in terms:
+        output.say(line)
     output.say(f"Read this fingerprint to the other operators, by voice. If all have the same, send them {out}.")
     _show_fingerprint(descriptor, as_json)
 
@@ -199,6 +197,31 @@ def propose(
     for line in (*differences(old, proposal.descriptor), f"Send {out} to every operator. Its fingerprint:"):
         output.say(line)
     _show_fingerprint(proposal.descriptor, as_json)
+
+
+@app.command()
+def review(
+    folder: Annotated[Path, typer.Argument(metavar="DIR/pidp-N", help="Your pIdP's folder.")],
+    file: Annotated[Path, typer.Argument(metavar="PROPOSAL")],
+    as_json: Json = False,
+) -> None:
+    """Check a proposal, and show all that it would change. Approves nothing."""
+    from olympus import files
+    from olympus.keys.proposal import Proposal
+    from olympus.model.succession import differences
+    from olympus.pidp.folder import PidpFolder
+
+    state, proposal = PidpFolder(folder).load(), files.load(file, Proposal.parse)
+    proposal.check_follows(state.descriptor, state.dealing)
+    changes, fingerprint = (
+        differences(state.descriptor, proposal.descriptor),
+        proposal.descriptor.readable_fingerprint(),
+    )
+    if as_json:
+        output.result_json({"changes": changes, "fingerprint": fingerprint})
+    else:
+        for line in (*changes, fingerprint):
+            output.result(line)
 
 
 def _by_index(assignments: "list[str] | tuple[()]") -> dict[int, str]:

@@ -22,6 +22,7 @@ def restore(
     kit: KitFile,
     vidp: Vidp,
     database: plans.Database = None,
+    backup: plans.Backup = True,
     password_stdin: PasswordStdin = False,
     as_json: Json = False,
 ) -> None:
@@ -33,12 +34,10 @@ def restore(
     from olympus.service.logs import audit_to_file
 
     descriptor, seed = files.load_descriptor(vidp), Kits(password_stdin).open(kit)
-    had_config = (folder / CONFIG_FILE).exists()
     with _progress("Copying accounts") as progress, audit_to_file(folder):
-        state, report = restoring.restore(folder, seed, descriptor, database, progress)
+        state, report = restoring.restore(folder, seed, descriptor, database, progress, backup=backup)
     output.say(f"Restored pIdP {state.keys.index} in epoch {state.counter}. Start it with: olympus serve {folder}")
-    if not had_config:
-        output.say(f"{folder / CONFIG_FILE} is new: put back any proofs, TLS files and limits that it had.")
+    output.say(f"If {folder / CONFIG_FILE} was lost too, first put back its proofs, TLS files, limits and backup.")
     if report.faults:
         output.say("Those accounts on which the peers do not agree were not copied. See 'olympus check --mend'.")
     _conclude(report, "copied", as_json)

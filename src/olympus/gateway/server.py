@@ -43,9 +43,9 @@ def _assemble(path: Path, sockets: Sequence[socket.socket]) -> Iterator[Work]:
         connection.look_for_update()
         latest = connection.descriptor
         if latest.revision != saved[0]:
+            files.save(path / DESCRIPTOR_FILE, latest.dump_pretty(), private=False)
             saved[0] = latest.revision
             audit("descriptor.updated", revision=latest.revision)
-            files.save(path / DESCRIPTOR_FILE, latest.dump_pretty(), private=False)
 
     with closing(connection), closing(open_database(config, path)) as storage:
         gateway = Gateway(connection, Store(storage, clock), config.limits, secrets.token_bytes)

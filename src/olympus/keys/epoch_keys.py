@@ -9,7 +9,9 @@ from typing import Literal
 from olympus.crypto import ps
 from olympus.crypto.curve import ORDER
 from olympus.crypto.framing import prf
+from olympus.crypto.sealing import CannotUnseal
 from olympus.crypto.shared_rsa import share_size
+from olympus.errors import InvalidInput
 from olympus.keys import backup, tls
 from olympus.keys.dealing import Dealing, encode_share
 from olympus.keys.seed import MasterSeed
@@ -42,6 +44,18 @@ def derive_peer_seeds(seed: MasterSeed, descriptor: Descriptor, epoch: Epoch) ->
     return {j: prf(s_ij, "epoch-seed", epoch.counter, epoch.nonce) for j, s_ij in pairwise.seeds.items()}
 
 
+def open_dealt(seed: MasterSeed, descriptor: Descriptor, dealing: Dealing) -> tuple[bytes, bytes]:
+    """The RSA share and the decoy key. Anyone can seal anything to a card, so their sizes are checked."""
+    try:
+        share, decoy_key = dealing.open_share(seed, descriptor), dealing.open_decoy_key(seed, descriptor)
+    except CannotUnseal:
+        raise InvalidInput("what the dealer sealed for this pIdP does not open") from None
+    limit = 8 * share_size(int.from_bytes(descriptor.signing_key.n)) + 4
+    if len(decoy_key) != 32 or (len(descriptor.pidps) > 1 and int.from_bytes(share, signed=True).bit_length() > limit):
+        raise InvalidInput("what the dealer sealed for this pIdP has the wrong size")
+    return share, decoy_key
+
+
 def derive_epoch_keys(
     seed: MasterSeed, descriptor: Descriptor, dealing: Dealing, epoch: Epoch, now: float
 ) -> EpochKeys:
@@ -49,7 +63,7 @@ def derive_epoch_keys(
     member = descriptor.member(pairwise.index)
     when = (epoch.counter, epoch.nonce)
 
-    rsa_share = dealing.open_share(seed, descriptor)
+    rsa_share, decoy_key = open_dealt(seed, descriptor, dealing)
     if pairwise.seeds:
         modulus = int.from_bytes(descriptor.signing_key.n)
         zero = pairwise.zero_integer("epoch-rsa", *when, descriptor.signing_key.kid, size=share_size(modulus))
@@ -68,7 +82,7 @@ def derive_epoch_keys(
         peer_seeds=derive_peer_seeds(seed, descriptor, epoch),
         oprf_share=((seed.oprf_share() + pairwise.zero_scalar("epoch-oprf", *when)) % ORDER).to_bytes(32),
         credential_share=tuple((scalar % ORDER).to_bytes(32) for scalar in credential_share),
-        decoy_key=dealing.open_decoy_key(seed, descriptor),
+        decoy_key=decoy_key,
         next_nonce=prf(seed.secret, "seed-next-nonce", descriptor.id, *when),
         replica_key=prf(seed.secret, "seed-replica-key", descriptor.id, *when),
         backup_pieces=backup.pieces(seed, pairwise, epoch),

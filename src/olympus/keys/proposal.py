@@ -8,7 +8,7 @@ from pydantic import model_validator
 
 from olympus.errors import InvalidInput
 from olympus.keys.dealing import Dealing
-from olympus.model.descriptor import Descriptor
+from olympus.model.descriptor import Descriptor, Jwk
 from olympus.model.record import Versioned
 from olympus.model.succession import check_successor
 
@@ -30,6 +30,12 @@ class Proposal(Versioned):
             raise ValueError("the certificate is not for the signing key")
         if any(_certified_key(member.tls_root) is None for member in descriptor.pidps):
             raise ValueError("a tls_root is not one PEM certificate")
+        keys = descriptor.jwks.keys
+        if any(key != Jwk.of_key(key.public_key) for key in keys) or len({key.kid for key in keys}) != len(keys):
+            raise ValueError("each key in the JWKS must be there once, with its thumbprint as its kid")
+        urls = [url for member in descriptor.pidps for url in (member.url, member.peer_url)]
+        if len({descriptor.issuer, *urls}) != len(urls) + 1:
+            raise ValueError("the issuer, every url and every peer_url must all differ")
         return self
 
     def check_follows(self, descriptor: Descriptor, dealing: Dealing) -> None:
@@ -42,6 +48,13 @@ class Proposal(Versioned):
             raise InvalidInput("the proposal slips a key into the JWKS that no pIdP has a share of")
         if (self.dealing.cards, self.dealing.sealed_decoy_keys) != (dealing.cards, dealing.sealed_decoy_keys):
             raise InvalidInput("the proposal changes the operators' cards")
+        if new.signing_key == descriptor.signing_key and self.dealing != dealing:
+            raise InvalidInput("the proposal changes the sealed shares, but not the RSA key")
+        if new.signing_key in descriptor.jwks.keys[1:]:
+            raise InvalidInput("the proposal goes back to an RSA key that has been replaced")
+        owners = {member.peer_url: member.identity_key for member in descriptor.pidps}
+        if any(owners.get(member.peer_url, member.identity_key) != member.identity_key for member in new.pidps):
+            raise InvalidInput("a pIdP cannot take over a peer_url in the change in which another gives it up")
 
 
 def _certified_key(pem: str) -> object:

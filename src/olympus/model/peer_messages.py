@@ -1,5 +1,7 @@
 """What pIdPs send each other. Besides mutual TLS, a tag under the pair's epoch seed covers each message."""
 
+from typing import Literal
+
 from pydantic import Field
 
 from olympus.crypto.framing import frame
@@ -43,6 +45,10 @@ class MfaPart(m.Result):
     part: Bytes = Field(max_length=1024)
 
 
+class OutlookRequest(Record):
+    recall: Bytes32 | None = Field(default=None, description="Voids the sender's confirmations. Made with staged keys")
+
+
 class Outlook(m.Result):
     next_nonce: Bytes32
     approved: Bytes32 | None = Field(default=None, description="The fingerprint of the descriptor to refresh to")
@@ -56,9 +62,13 @@ class Piece(m.Result):
     piece: Bytes32
 
 
+Stand = Literal["approved", "unapproved", "active"]
+
+
 class Confirmation(m.Result):
     endorsement: Bytes64
     test_part: Bytes
+    stand: Stand
 
 
 class PageRequest(Record):
@@ -79,7 +89,7 @@ class AccountPage(m.Result):
     copies: tuple[Copy, ...]
 
 
-OUTLOOK = Route("/peer/v1/outlook", m.Empty, Outlook, "Give this pIdP's part of the next nonce, and its approval")
+OUTLOOK = Route("/peer/v1/outlook", OutlookRequest, Outlook, "Give a part of the next nonce, and the approval")
 BACKUP_PIECE = Route("/peer/v1/backup-piece", PieceRequest, Piece, "Give the sender's piece, for an approved refresh")
 CONFIRM = Route("/peer/v1/confirm", m.Empty, Confirmation, "Show that this pIdP holds the keys of the sender's epoch")
 ACCOUNTS = Route("/peer/v1/accounts", PageRequest, AccountPage, "List accounts, with their certificates")

@@ -119,6 +119,7 @@ class Schema(Record):
         """With a file's definitions and claims at the end. It may repeat those that are here, but not differ."""
         given, known = _sections(data), self.model_dump(mode="json", by_alias=True)
         more = Schema.of({"attrDefinitions": given.get("attrDefinitions", [])})
+        more = more.replace(definitions=tuple(d for d in more.definitions if d not in self.definitions))
         added = [d for d in (more.with_source(source) if source else more).definitions if d not in self.definitions]
         for definition in added:
             if self.spelling(definition.id):

@@ -22,6 +22,7 @@ from olympus.service.logs import audit
 _PAGE_BYTES = 256 * 1024
 _PAGE_SECONDS = 60
 _BATCH = 200
+_MADE_UP = 100
 
 Copies = dict[int, Copy]
 
@@ -30,6 +31,7 @@ Copies = dict[int, Copy]
 class Report:
     seen: int = 0
     taken: int = 0
+    made_up: int = 0
     faults: list[str] = field(default_factory=list)
     """What is still wrong, in sentences."""
 
@@ -51,9 +53,11 @@ def restore(pidp: Pidp, progress: Callable[[float], None]) -> Report:
     batch: list[Copy] = []
     for key, copies in _side_by_side(pidp, report, progress):
         first, own = copies.get(pidp.peers[0]), copies.get(pidp.index)
-        if first is None or any(copies.get(peer) != first for peer in pidp.peers) or not _is_certified(pidp, first):
-            report.faults += _faults(pidp, key, copies, pidp.peers)
-        elif own != first:
+        is_plain = first and all(copies.get(peer) == first for peer in pidp.peers) and _is_certified(pidp, first)
+        if not is_plain and (faults := _faults(pidp, key, copies, pidp.peers)):
+            _count_made_up(pidp, report, copies)
+            report.faults += faults
+        elif first and own != first:
             batch.append(first)
         if len(batch) == _BATCH:
             report.taken += _take(pidp, batch)
@@ -67,6 +71,7 @@ def check(pidp: Pidp, progress: Callable[[float], None], *, mend: bool) -> Repor
     """Safe beside a running pIdP. Mending moves this pIdP's copy forward to the latest certified one, never back."""
     report, everyone = Report(), pidp.descriptor.indices
     for key, listed in _side_by_side(pidp, report, progress):
+        _count_made_up(pidp, report, listed)
         # The listings were made at different moments, so a difference counts only if it is there on a second look.
         copies = listed if _agree(pidp, listed) else _look_up(pidp, key)
         if _agree(pidp, copies):
@@ -87,6 +92,15 @@ def _side_by_side(pidp: Pidp, report: Report, progress: Callable[[float], None])
         report.seen += 1
         progress(int.from_bytes(key[:4]) / 2**32)  # Keys are hashes, so they are evenly spread.
         yield key, {index: copy for _, index, copy in group}
+
+
+def _count_made_up(pidp: Pidp, report: Report, copies: Copies) -> None:
+    """There are only so many certified copies, so this limit ends every listing."""
+    if pidp.index not in copies and not _latest(pidp, copies):
+        report.made_up += 1
+        if report.made_up > _MADE_UP:
+            urls = " and ".join(pidp.descriptor.member(index).url for index in copies)
+            raise ProtocolError(f"over {_MADE_UP} listed accounts have no valid certificate; the last is from {urls}")
 
 
 def _own(pidp: Pidp, after: bytes) -> Iterator[Copy]:
@@ -135,10 +149,10 @@ def _is_certified(pidp: Pidp, copy: Copy) -> bool:
 
 
 def _latest(pidp: Pidp, copies: Copies) -> list[Copy]:
-    """The certified copies of the highest version, if they are alike."""
+    """The certified copies of the highest version, if they are alike. A peer can sign its vote in many ways."""
     certified = [copy for copy in copies.values() if _is_certified(pidp, copy)]
     latest = [copy for copy in certified if copy.version == max(each.version for each in certified)]
-    return latest if all(copy == latest[0] for copy in latest) else []
+    return latest if all(copy.account == latest[0].account for copy in latest) else []
 
 
 def _faults(pidp: Pidp, key: bytes, copies: Copies, indices: Sequence[int]) -> list[str]:
@@ -148,12 +162,13 @@ def _faults(pidp: Pidp, key: bytes, copies: Copies, indices: Sequence[int]) -> l
     for index in indices:
         copy, url = copies.get(index), pidp.descriptor.member(index).url
         if copy is None:
-            faults.append(f"{url} lacks {name}")
+            if any(_is_certified(pidp, each) for each in copies.values()):
+                faults.append(f"{url} lacks {name}")
         elif not _is_certified(pidp, copy):
             faults.append(f"{url} holds an altered copy of {name}: its certificate does not verify")
         elif not latest:
             faults.append(f"{url} holds version {copy.version} of {name}, which has two certified states")
-        elif copy != latest[0]:
+        elif copy.version != latest[0].version:
             faults.append(f"{url} holds version {copy.version} of {name}, and the latest is {latest[0].version}")
     return faults
 

@@ -5,7 +5,10 @@
 3. Activate. Once every peer has answered under the staged keys, and a test signature verifies, the old keys go.
 
 A pIdP that has activated answers under the same keys as one that has staged. So if one has activated, all others can,
-and after any crash `advance` takes up from what is in the folder.
+and after any crash `advance` takes up from what is in the folder. Two rules keep that true when an approval ends:
+
+- A pIdP drops staged keys only after every peer, still in the old epoch, has taken its recall.
+- The first to activate does so on confirmations that are all approved, and that no recall has overtaken.
 """
 
 from dataclasses import dataclass, replace
@@ -20,6 +23,7 @@ from olympus.model import peer_messages as pm
 from olympus.model.descriptor import Descriptor
 from olympus.model.epoch import Epoch
 from olympus.model.messages import Empty
+from olympus.model.record import Bytes16
 from olympus.model.routes import Q, R, Route
 from olympus.model.succession import changes_tls
 from olympus.pidp import peers
@@ -27,10 +31,21 @@ from olympus.pidp.context import Pidp
 from olympus.pidp.folder import EpochState
 from olympus.pidp.handover import hand_over
 from olympus.pidp.replica import Replica
-from olympus.pidp.storage.tables import APPROVALS, ONLY, Approval
+from olympus.pidp.storage.tables import APPROVALS, EPOCHS, NONCES, ONLY, Approval, EpochMark
 from olympus.service.logs import audit
+from olympus.service.store import Expiring, Store, Table, Transaction
 
 _APPROVAL_SECONDS = 86400
+
+
+class Turn(Expiring):
+    """Written anew at each recall or approval, so that a step can tell that one came while it was asking its peers."""
+
+    nonce: Bytes16
+
+
+_TURNS = Table(NONCES.name, Turn)
+_OWN_TURN = digest("refresh-approval")
 
 
 @dataclass(frozen=True)
@@ -74,24 +89,34 @@ def approve(replica: Replica, proposal: Proposal | None, seed: MasterSeed | None
     )
     with replica.changing() as tx:
         tx.put(APPROVALS, ONLY, approval)
+        _turn(replica.current, tx, _OWN_TURN)
     audit("refresh.approved", by=by, epoch=state.counter + 1, revision=target.revision, kit=seed is not None)
     if seed is not None:
-        _stage(replica, approval, seed)
+        try:
+            _stage(replica, approval, seed)
+        except ServerUnavailable as error:
+            # The seed is not kept, so this approval could never be carried out.
+            withdraw(replica, by)
+            raise ServerUnavailable(f"nothing is approved, since a kit needs every peer to answer: {error}") from None
 
 
-def withdraw(replica: Replica, by: str) -> None:
-    """Only while no peer has activated, and one has not yet staged."""
-    replica.follow()
-    counter = replica.state.counter
-    if replica.staged is not None:
-        peers.all_of(outlooks(replica))
-        activate(replica)
+def withdraw(replica: Replica, by: str) -> bool:
+    """Returns whether there was anything to withdraw. Too late once a pIdP has activated."""
     with replica.changing() as tx:
-        if replica.state.counter != counter:
-            raise Conflict("every operator had approved, so the refresh has taken effect")
+        counter, approval = replica.state.counter, tx.get(APPROVALS, ONLY)
+        if replica.staged_state is None and (approval is None or approval.epoch != replica.state.keys.epoch):
+            return False
         tx.delete(APPROVALS, ONLY)
-        replica.folder.unstage()
     audit("refresh.withdrawn", by=by)
+    try:
+        _conclude(replica)
+    except ServerUnavailable as error:
+        raise ServerUnavailable(
+            f"the approval is withdrawn, unless a peer has already activated; that stays open while {error}"
+        ) from None
+    if replica.state.counter != counter:
+        raise Conflict("every operator had approved, so the refresh has taken effect")
+    return True
 
 
 def advance(replica: Replica) -> None:
@@ -100,11 +125,11 @@ def advance(replica: Replica) -> None:
     approval = replica.approval()
     if approval and approval.uses_backup and replica.staged is None and not waiting_for(replica):
         _stage(replica, approval, _seed_from_backup(replica, approval))
-    activate(replica)
+    _conclude(replica)
 
 
 def outlooks(replica: Replica) -> dict[int, pm.Outlook | ServerUnavailable]:
-    return _ask(replica, replica.current, pm.OUTLOOK, Empty())
+    return _ask(replica, replica.current, pm.OUTLOOK, pm.OutlookRequest())
 
 
 def waiting_for(replica: Replica) -> list[Obstacle]:
@@ -121,7 +146,12 @@ def waiting_for(replica: Replica) -> list[Obstacle]:
     return found
 
 
-def give_outlook(pidp: Pidp, _sender: int, _request: Empty) -> pm.Outlook:
+def give_outlook(pidp: Pidp, _sender: int, request: pm.OutlookRequest) -> pm.Outlook:
+    if request.recall is not None:
+        with pidp.store.transaction(ONLY) as tx:
+            if _latest(tx) > pidp.epoch.counter:
+                raise Conflict("it has activated the next epoch")
+            _turn(pidp, tx, digest("refresh-recall", request.recall))
     approval = _approval(pidp)
     return pm.Outlook(next_nonce=pidp.next_nonce, approved=approval.fingerprint if approval else None)
 
@@ -129,9 +159,11 @@ def give_outlook(pidp: Pidp, _sender: int, _request: Empty) -> pm.Outlook:
 def give_piece(pidp: Pidp, sender: int, request: pm.PieceRequest) -> pm.Piece:
     """The sender's own piece and no other, and only for the very refresh that this pIdP's administrator approved."""
     approval = _approval(pidp)
-    is_approved = approval is not None and approval.fingerprint == request.fingerprint
-    if not is_approved or (
-        approval and approval.proposal and changes_tls(pidp.descriptor, approval.proposal.descriptor)
+    if (
+        approval is None
+        or approval.fingerprint != request.fingerprint
+        or (approval.proposal and changes_tls(pidp.descriptor, approval.proposal.descriptor))
+        or _latest(pidp.store) > pidp.epoch.counter
     ):
         audit("refresh.piece_refused", peer=sender)
         raise AuthenticationFailed("this pIdP's administrator has approved no such refresh from the backup")
@@ -143,6 +175,7 @@ def confirm(pidp: Pidp, _sender: int, _request: Empty) -> pm.Confirmation:
     return pm.Confirmation(
         endorsement=pidp.crypto.sign_as_pidp(pidp.descriptor.statement()),
         test_part=pidp.crypto.sign_share(_test_message(pidp.epoch)),
+        stand=_stand(pidp, pidp.store),
     )
 
 
@@ -168,16 +201,21 @@ def _stage(replica: Replica, approval: Approval, seed: MasterSeed) -> None:
     if not changes_tls(state.descriptor, staged.descriptor):
         hand_over(replica, staged)
     with replica.changing() as tx:
-        if replica.state.keys.epoch == approval.epoch and tx.get(APPROVALS, ONLY) is not None:
-            replica.folder.stage(staged)
+        standing = tx.get(APPROVALS, ONLY)
+        is_wanted = standing is not None and standing.fingerprint == approval.fingerprint
+        if not is_wanted or replica.state.keys.epoch != approval.epoch or replica.staged_state is not None:
+            return
+        replica.folder.stage(staged)
     audit("refresh.staged", epoch=counter)
 
 
 def activate(replica: Replica) -> None:
     """If keys are staged here and at every peer."""
-    pidp, staged = replica.staged, replica.staged_state
-    if pidp is None or staged is None:
+    pidp = replica.staged
+    if pidp is None:
         return
+    recalls = [digest("refresh-recall", _recall_tag(pidp, peer)) for peer in pidp.peers]
+    turns = [pidp.store.get(_TURNS, key) for key in recalls]
     answers = {j: a for j, a in _ask(replica, pidp, pm.CONFIRM, Empty()).items() if isinstance(a, pm.Confirmation)}
     if len(answers) < len(pidp.peers):
         return
@@ -186,16 +224,75 @@ def activate(replica: Replica) -> None:
     if not descriptor.is_endorsed_by(descriptor.pidps):
         raise ProtocolError("a peer's signature on the descriptor is wrong")
     combine(descriptor.signing_key.public_key, _test_message(pidp.epoch), [a.test_part for a in answers.values()])
+    # The database has the decision before the folder has, so that no process takes a recall after it.
+    with pidp.store.transaction(ONLY) as tx:
+        stands = {_stand(pidp, tx), *(answer.stand for answer in answers.values())}
+        if "active" not in stands and ("unapproved" in stands or turns != [tx.get(_TURNS, key) for key in recalls]):
+            return
+        tx.put(EPOCHS, ONLY, EpochMark(counter=max(_latest(tx), pidp.epoch.counter)))
     with replica.changing():
         if replica.staged_state is None or replica.staged_state.keys.epoch != pidp.epoch:
             return
-        replica.folder.activate(staged.replace(descriptor=descriptor))
+        replica.folder.activate(replica.staged_state.replace(descriptor=descriptor))
     audit("refresh.activated", epoch=pidp.epoch.counter, revision=descriptor.revision)
 
 
-def _ask(replica: Replica, pidp: Pidp, route: Route[Q, R], request: Q) -> dict[int, R | ServerUnavailable]:
+def _conclude(replica: Replica) -> None:
+    """Staged keys come into use or, if their approval was withdrawn or has expired, go."""
+    staged = replica.staged
+    if staged is None or _stand(staged, replica.store) != "unapproved":
+        activate(replica)
+        return
+    try:
+        _recall(replica, staged)
+    except ServerUnavailable:
+        activate(replica)
+        if replica.staged is not None:
+            raise
+
+
+def _recall(replica: Replica, staged: Pidp) -> None:
+    turn = replica.store.get(_TURNS, _OWN_TURN)
+    if _stand(staged, replica.store) != "unapproved":
+        return
+    for peer in staged.peers:
+        request = pm.OutlookRequest(recall=_recall_tag(staged, peer))
+        peers.all_of(_ask(replica, replica.current, pm.OUTLOOK, request, [peer]))
+    with replica.changing() as tx:
+        is_same = replica.staged_state is not None and replica.staged_state.keys.epoch == staged.epoch
+        if not is_same or _stand(staged, tx) != "unapproved" or tx.get(_TURNS, _OWN_TURN) != turn:
+            return
+        replica.folder.unstage()
+    audit("refresh.unstaged", epoch=staged.epoch.counter)
+
+
+def _recall_tag(staged: Pidp, peer: int) -> bytes:
+    """A stolen copy lacks the staged keys, so it cannot hold up its own cure with recalls."""
+    return staged.crypto.peer_mac(peer, frame("refresh-recall"))
+
+
+def _turn(pidp: Pidp, tx: Transaction, key: bytes) -> None:
+    tx.put(_TURNS, key, Turn(nonce=pidp.random(16), expires_at=pidp.now() + _APPROVAL_SECONDS))
+
+
+def _stand(staged: Pidp, source: Store | Transaction) -> pm.Stand:
+    if _latest(source) >= staged.epoch.counter:
+        return "active"
+    approval = source.get(APPROVALS, ONLY)
+    approved = approval and (approval.epoch.counter + 1, approval.fingerprint)
+    return "approved" if approved == (staged.epoch.counter, staged.descriptor.fingerprint()) else "unapproved"
+
+
+def _latest(source: Store | Transaction) -> int:
+    mark = source.get(EPOCHS, ONLY)
+    return mark.counter if mark else 0
+
+
+def _ask(
+    replica: Replica, pidp: Pidp, route: Route[Q, R], request: Q, only: list[int] | None = None
+) -> dict[int, R | ServerUnavailable]:
     """A peer that is moving may be at either address."""
-    answers = peers.ask(pidp, route, request)
+    answers = peers.ask(pidp, route, request, only)
     for other in replica.descriptors:
         if silent := [j for j, a in answers.items() if isinstance(a, ServerUnavailable) and _moves(pidp, other, j)]:
             answers |= peers.ask(replace(pidp, descriptor=other), route, request, silent)

@@ -41,9 +41,9 @@ class Replica:
         return self.current
 
     def for_peer(self, counter: int) -> Pidp:
-        """A peer may be a moment ahead."""
+        """A peer may be a moment ahead. A replica that was left behind answers none, or a stolen copy could use it."""
         staged = self.staged
-        return staged if staged and staged.epoch.counter == counter else self.current
+        return staged if staged and staged.epoch.counter == counter else self.serving()
 
     def follow(self) -> None:
         """Cheap unless something has changed."""
