@@ -1,13 +1,17 @@
 """What `olympus serve` says when it cannot start."""
 
 import logging
+import re
 import shutil
 import socket
 
 import pytest
 
+from olympus.gateway.config import GatewayConfig
+from olympus.model.record import Record
 from olympus.pidp.config import PidpConfig
 from olympus.service.config import load_config
+from tests.interop.setting import ROOT
 from tests.support.processes import HOST, Deployment
 
 
@@ -101,3 +105,14 @@ def test_a_database_that_cannot_be_opened_is_explained_without_its_password(own,
     (folder / "other.db").write_text("This is no database, though it is long enough for a header.")
     assert "not a database" in refusal(own, folder, OLYMPUS__DATABASE="sqlite:///other.db")
     assert "No such file" in refusal(own, folder, OLYMPUS__DATABASE="sqlite:///absent/pidp.db")
+
+
+def keys_of(kind, section=""):
+    for name, field in kind.model_fields.items():
+        is_section = isinstance(field.annotation, type) and issubclass(field.annotation, Record)
+        yield from keys_of(field.annotation, f"{name}.") if is_section else [section + name]
+
+
+def test_the_manual_lists_exactly_the_keys_that_there_are():
+    first_cells = re.findall(r"^\| (`.*?) \|", (ROOT / "docs/configuration.md").read_text(), re.MULTILINE)
+    assert set(re.findall("`(.*?)`", "".join(first_cells))) == {*keys_of(PidpConfig), *keys_of(GatewayConfig)}
