@@ -145,6 +145,13 @@ def test_an_operator_is_shown_what_the_dealer_chose_and_refuses_cheap_password_h
     assert "with no proof: name" in shown
 
 
+def test_a_card_with_a_useless_sealing_key_is_named():
+    first, second, _ = Vidp().keys.dealing.cards
+    cards = [first, second.replace(member=second.member.replace(sealing_key=bytes(32)))]
+    with pytest.raises(InvalidInput, match=r"pidp-2.* sealing key"):
+        steps.draft(steps.Plan("https://login.test", OPEN_SCHEMA), cards, 0, secrets.token_bytes)
+
+
 def signed_by(vidp, descriptor, signers):
     return descriptor.replace(
         signatures=tuple(vidp.seed(i).identity_key().sign(descriptor.statement()) for i in signers)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from olympus.crypto.framing import RandomBytes
+from olympus.crypto.sealing import seal_to
 from olympus.crypto.signing import is_signed
 from olympus.errors import InvalidInput
 from olympus.keys.card import Card, credential_key, oprf_key
@@ -41,6 +42,7 @@ def draft(plan: Plan, cards: Sequence[Card], now: float, random: RandomBytes) ->
         check_size(plan.mode, len(cards))
     except ValueError as error:
         raise InvalidInput(str(error)) from None
+    _check_sealing_keys(cards)
     vidp_id = random(16)
     dealt = deal(vidp_id, cards, plan.rsa_bits, now, random)
     descriptor = Descriptor.of(
@@ -68,6 +70,7 @@ def endorse(seed: MasterSeed, proposal: Proposal) -> Endorsement:
     descriptor, cards = proposal.descriptor, proposal.dealing.cards
     if descriptor.revision != 1 or len(descriptor.jwks.keys) != 1:
         raise InvalidInput("this is no draft of a new vIdP; a change is approved with 'olympus refresh --proposal'")
+    _check_sealing_keys(cards)
     open_dealt(seed, descriptor, proposal.dealing)
     is_pesto = descriptor.mode == "pesto"
     expected = (tuple(c.member for c in cards), oprf_key(cards), credential_key(cards) if is_pesto else None)
@@ -107,3 +110,14 @@ def signed(proposal: Proposal, endorsements: Sequence[Endorsement]) -> Descripto
             raise InvalidInput(f"there is no endorsement of this draft by the operator of {member.url}")
         signatures.append(found[0])
     return descriptor.replace(signatures=tuple(signatures))
+
+
+def _check_sealing_keys(cards: Sequence[Card]) -> None:
+    """A point of low order gives no pairwise seed."""
+    for card in cards:
+        try:
+            seal_to(card.member.sealing_key, b"", b"")
+        except ValueError:
+            raise InvalidInput(
+                f"the card of {card.member.url} has a sealing key that nothing can be sealed to"
+            ) from None
