@@ -5,8 +5,8 @@ from contextlib import suppress
 
 from olympus import ServerUnavailable
 from olympus.ceremony.proposing import Change, propose
-from olympus.pidp import refreshing
 from olympus.pidp.folder import EpochState, PidpFolder
+from olympus.pidp.refresh import steps
 from olympus.pidp.replica import Replica
 from tests.support.simulator import START, Vidp
 
@@ -46,17 +46,17 @@ class Refreshable(Vidp):
 
     def approve(self, *indices, proposal=None, kit=False):
         for index in indices or self.replicas:
-            refreshing.approve(self.replicas[index], proposal, self.seed(index) if kit else None, "test")
+            steps.approve(self.replicas[index], proposal, self.seed(index) if kit else None, "test")
 
     def withdraw(self, index):
-        return refreshing.withdraw(self.replicas[index], "test")
+        return steps.withdraw(self.replicas[index], "test")
 
     def settle(self):
         """Lets the chores of all running servers work. Returns each pIdP's epoch."""
         for index in list(self.replicas) * 3:
             if index not in self.down:
                 with suppress(ServerUnavailable):
-                    refreshing.advance(self.replicas[index])
+                    steps.advance(self.replicas[index])
         return [replica.state.counter for replica in self.replicas.values()]
 
     def staged(self):

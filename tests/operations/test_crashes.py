@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from olympus.pidp import refreshing
+from olympus.pidp.refresh import steps
 from tests.operations.operators import (
     approve,
     await_epoch,
@@ -54,7 +54,7 @@ def test_killed_when_all_have_staged(running, ends_in_one_epoch):
     approve(running, 2, with_kit=True)
     running.kill(3)
     with opened(folder(running, 3)) as replica:
-        refreshing.approve(replica, None, seed(running, 3), "test")
+        steps.approve(replica, None, seed(running, 3), "test")
     running.kill(1)
     assert all("staged.json" in files_of(running, index) for index in (1, 2, 3))
     running.start(1, 3)

@@ -15,7 +15,7 @@ from olympus.keys.proposal import Proposal
 from olympus.model.descriptor import DEFAULT_ARGON2, Jwks
 from olympus.model.standard import STANDARD_SCHEMA
 from olympus.model.succession import differences
-from olympus.pidp import refreshing
+from olympus.pidp.refresh import activating
 from tests.protocol.steps import ANY, OLD, USER, registered
 from tests.support.simulator import OPEN_SCHEMA, Vidp
 
@@ -96,7 +96,7 @@ def test_shares_that_do_not_add_up_never_come_into_use_and_can_be_withdrawn(vidp
     honest = vidp.propose(rsa_bits=2048)
     vidp.approve(proposal=forged(honest, with_share(honest, b"\1")), kit=True)
     with pytest.raises(ProtocolError, match="wrong share"):
-        refreshing.activate(vidp.replicas[2])
+        activating.activate(vidp.replicas[2])
     assert all(vidp.withdraw(index) for index in vidp.replicas)
     assert (vidp.settle(), vidp.staged()) == ([1, 1, 1], [])
 

@@ -11,8 +11,9 @@ from olympus.keys import backup
 from olympus.model import peer_messages as pm
 from olympus.model import routes
 from olympus.model.record import to_base64
-from olympus.pidp import peers, refreshing
-from olympus.pidp.handover import Inbox
+from olympus.pidp import peers
+from olympus.pidp.refresh import activating, outlook, steps
+from olympus.pidp.refresh.handover import Inbox
 from tests.operations.replicas import Refreshable
 from tests.protocol.steps import ANY, OLD, USER, guesses_left, registered, works
 
@@ -43,7 +44,7 @@ def test_nothing_changes_until_the_last_operator_approves(vidp):
     vidp.approve(1, kit=True)
     vidp.approve(2)
     assert vidp.settle() == [1, 1, 1]
-    assert [each.text for each in refreshing.waiting_for(vidp.replicas[1])] == [
+    assert [each.text for each in outlook.waiting_for(vidp.replicas[1])] == [
         "the operator of https://pidp-3.test has not approved"
     ]
     vidp.approve(3)
@@ -62,6 +63,14 @@ def test_a_piece_is_given_only_for_the_approved_refresh_and_only_for_a_day(vidp)
     assert piece(vidp) is None
 
 
+def test_a_stolen_copy_gets_no_piece_while_its_original_uses_the_kit(vidp):
+    stolen = vidp.replicas[1].current
+    vidp.approve(2)
+    assert piece(vidp, asker=stolen) is None
+    vidp.approve(1, kit=True)
+    assert piece(vidp, asker=stolen) is None
+
+
 def test_an_approval_serves_for_one_refresh(vidp):
     vidp.approve()
     assert vidp.settle() == vidp.settle() == [2, 2, 2]
@@ -71,7 +80,7 @@ def test_an_approval_serves_for_one_refresh(vidp):
 def test_a_process_that_has_not_yet_seen_the_activation_gives_no_old_piece(vidp):
     stolen = vidp.replicas[1].current
     vidp.approve(kit=True)
-    refreshing.activate(vidp.open(2))
+    activating.activate(vidp.open(2))
     assert piece(vidp, asker=stolen) is None
 
 
@@ -88,7 +97,7 @@ def test_after_a_wrong_piece_the_kit_finishes_the_refresh(vidp):
     vidp.approve()
     vidp.replicas[2].current = replace(vidp.replicas[2].current, backup_pieces={1: bytes(32)})
     with pytest.raises(ProtocolError, match="--kit"):
-        refreshing.advance(vidp.replicas[1])
+        steps.advance(vidp.replicas[1])
     vidp.restart(2)
     vidp.approve(1, kit=True)
     assert vidp.settle() == [2, 2, 2]
@@ -119,9 +128,9 @@ def test_the_cure_for_a_break_in_gives_a_stolen_copy_nothing_and_it_cannot_hold_
     assert piece(vidp, proposal.descriptor.fingerprint(), stolen) is None
     assert not stolen.store.storage.count("handovers")
 
-    recall = pm.OutlookRequest(recall=refreshing._recall_tag(stolen, 2))
+    recall = pm.OutlookRequest(recall=activating._recall_tag(stolen, 2))
     vidp.after(2, 3, pm.CONFIRM, lambda: peers.ask_all(stolen, pm.OUTLOOK, recall))
-    refreshing.activate(vidp.replicas[2])
+    activating.activate(vidp.replicas[2])
     assert vidp.replicas[2].state.counter == 2
 
 
@@ -137,7 +146,7 @@ def test_a_withdrawal_before_any_activation_holds(vidp, approvers):
 
 def test_a_withdrawal_after_one_activation_comes_too_late(vidp):
     vidp.approve(kit=True)
-    refreshing.activate(vidp.open(3))
+    activating.activate(vidp.open(3))
     with pytest.raises(Conflict, match="taken effect"):
         vidp.withdraw(1)
     assert vidp.settle() == [2, 2, 2]
@@ -151,13 +160,13 @@ def test_a_confirmation_that_a_withdrawal_has_overtaken_activates_nothing(vidp):
         vidp.approve(3, kit=True)
 
     vidp.after(1, 2, pm.CONFIRM, withdraw_and_then_stage)
-    refreshing.activate(vidp.replicas[1])
+    activating.activate(vidp.replicas[1])
     assert (vidp.settle(), vidp.staged()) == ([1, 1, 1], [1, 3])
 
 
 def test_the_last_approval_in_the_middle_of_a_withdrawal_activates_nothing(vidp):
     vidp.approve(1, 2, kit=True)
-    vidp.after(1, 3, pm.OUTLOOK, lambda: (vidp.approve(3, kit=True), refreshing.activate(vidp.replicas[3])))
+    vidp.after(1, 3, pm.OUTLOOK, lambda: (vidp.approve(3, kit=True), activating.activate(vidp.replicas[3])))
     vidp.withdraw(1)
     assert (vidp.settle(), vidp.staged()) == ([1, 1, 1], [2, 3])
 
@@ -167,7 +176,7 @@ def test_an_approval_in_the_middle_of_a_recall_keeps_the_staged_keys(vidp):
 
     def approve_and_withdraw_once_more():
         vidp.approve(1, kit=True)
-        refreshing.activate(vidp.replicas[3])
+        activating.activate(vidp.replicas[3])
         vidp.down.add(2)
         with pytest.raises(ServerUnavailable):
             vidp.withdraw(1)
@@ -184,7 +193,7 @@ def test_a_withdrawal_while_a_peer_is_down_ends_by_itself(vidp):
     with pytest.raises(ServerUnavailable, match="withdrawn, unless"):
         vidp.withdraw(1)
     vidp.down.clear()
-    refreshing.activate(vidp.replicas[3])
+    activating.activate(vidp.replicas[3])
     assert (vidp.settle(), vidp.staged()) == ([1, 1, 1], [2, 3])
 
 
@@ -192,13 +201,13 @@ def test_an_approval_with_a_kit_expires_too(vidp):
     vidp.approve(1, 2, kit=True)
     vidp.clock.sleep(DAY)
     vidp.approve(3, kit=True)
-    refreshing.activate(vidp.replicas[3])
+    activating.activate(vidp.replicas[3])
     assert (vidp.settle(), vidp.staged()) == ([1, 1, 1], [3])
 
 
 def test_all_follow_one_that_has_activated_even_after_their_approvals_expire(vidp):
     vidp.approve(kit=True)
-    refreshing.activate(vidp.replicas[3])
+    activating.activate(vidp.replicas[3])
     vidp.clock.sleep(2 * DAY)
     assert vidp.settle() == [2, 2, 2]
 
@@ -208,7 +217,7 @@ def test_operators_who_approved_different_descriptors_can_come_to_one(vidp):
     vidp.approve(1, 2, proposal=proposal, kit=True)
     vidp.approve(3, kit=True)
     assert vidp.settle() == [1, 1, 1]
-    assert "another descriptor" in refreshing.waiting_for(vidp.replicas[1])[0].text
+    assert "another descriptor" in outlook.waiting_for(vidp.replicas[1])[0].text
     vidp.approve(3, proposal=proposal)
     assert vidp.settle() == [2, 2, 2]
 
@@ -216,7 +225,7 @@ def test_operators_who_approved_different_descriptors_can_come_to_one(vidp):
 def test_keys_are_not_staged_for_an_approval_that_was_replaced_meanwhile(vidp):
     vidp.approve()
     vidp.after(1, 3, pm.BACKUP_PIECE, lambda: vidp.approve(1, proposal=vidp.propose(urls={1: "https://new.test"})))
-    refreshing.advance(vidp.replicas[1])
+    steps.advance(vidp.replicas[1])
     assert vidp.staged() == []
 
 
@@ -243,7 +252,7 @@ def test_a_replica_with_its_own_folder_is_handed_the_keys_and_the_database_shows
     assert other.store.storage.count("handovers") == 1
     assert to_base64(keys.oprf_share) not in stored
     inbox.check()
-    refreshing.advance(other)
+    steps.advance(other)
     assert other.serving().epoch == other.folder.load().keys.epoch == keys.epoch
 
 

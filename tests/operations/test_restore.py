@@ -11,7 +11,7 @@ import pytest
 from olympus import AuthenticationFailed, MfaRequired, SelfAssertedProof
 from olympus.cli import approving
 from olympus.model.account import Attribute, slot_key
-from olympus.pidp import refreshing
+from olympus.pidp.refresh import steps
 from olympus.pidp.storage.tables import SLOTS
 from tests.operations.operators import (
     approve,
@@ -74,7 +74,7 @@ def test_restore_after_a_refresh_was_staged_everywhere(running, username):
     approve(running, 2, with_kit=True)
     running.kill(3)
     with opened(folder(running, 3)) as replica:
-        refreshing.approve(replica, None, seed(running, 3), "test")
+        steps.approve(replica, None, seed(running, 3), "test")
     shutil.rmtree(folder(running, 3))
     assert f"in epoch {counter}." in restore(running, 3).stderr
     running.start(3)

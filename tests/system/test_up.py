@@ -3,8 +3,10 @@ import re
 import signal
 import socket
 
+import httpx2
 import pytest
 
+from olympus.transport import trusting
 from tests.support.processes import HOST, is_free, wait_for
 
 
@@ -51,3 +53,12 @@ def test_a_part_that_fails_to_start_stops_all(deploy):
     assert outcome.status in (2, 3)
     assert "pidp-2" in outcome.stderr
     assert is_free(own.port + 1)
+
+
+def test_an_idle_tls_connection_does_not_hold_up_the_stop(deploy):
+    own = deploy("--mode", "password", "--tls").start(1)
+    with httpx2.Client(verify=trusting(own.descriptor.member(1).tls_root), trust_env=False) as idle:
+        assert idle.get(f"{own.url(1)}/healthz").status_code == 200
+        own.stop()
+    assert '"event": "stopped"' in own.log(1)
+    assert '"level": "error"' not in own.log(1)

@@ -16,9 +16,9 @@ from olympus.keys.proposal import Proposal
 from olympus.model.descriptor import Descriptor
 from olympus.model.messages import Status
 from olympus.model.succession import changes_tls, differences
-from olympus.pidp import refreshing
 from olympus.pidp.assembling import open_replica
 from olympus.pidp.config import PidpConfig
+from olympus.pidp.refresh import activating, outlook, steps
 from olympus.pidp.replica import Replica
 from olympus.service.config import DESCRIPTOR_FILE, load_config
 from olympus.service.logs import audit_to_file
@@ -59,7 +59,7 @@ def withdraw(folder: Path) -> None:
         found = []
         for replica in replicas:
             with audit_to_file(replica.folder.path):
-                found.append(refreshing.withdraw(replica, _BY))
+                found.append(steps.withdraw(replica, _BY))
         if not any(found):
             raise Conflict(f"there is no approval to withdraw; the epoch is {replicas[0].state.counter}")
 
@@ -73,10 +73,10 @@ def _approve_all(replicas: Sequence[Replica], paths: list[Path | None], proposal
         output.say(f"Fingerprint: {proposal.descriptor.readable_fingerprint()}")
     seeds = [None if path is None else kits.open(path) for path in paths]
     for replica, seed in zip(replicas, seeds, strict=True):
-        refreshing.check_approvable(replica, proposal, seed)
+        steps.check_approvable(replica, proposal, seed)
     for replica, seed in zip(replicas, seeds, strict=True):
         with audit_to_file(replica.folder.path):
-            refreshing.approve(replica, proposal, seed, _BY)
+            steps.approve(replica, proposal, seed, _BY)
 
 
 @contextmanager
@@ -102,7 +102,7 @@ def _finish_earlier(replicas: Sequence[Replica]) -> None:
     """One that a crash has left just short of its end."""
     for replica in replicas:
         with audit_to_file(replica.folder.path):
-            refreshing.activate(replica)
+            activating.activate(replica)
     _see_through(replicas, max(replica.state.counter for replica in replicas))
 
 
@@ -110,13 +110,13 @@ def _see_through(replicas: Sequence[Replica], counter: int) -> list[str]:
     """Waits only while every operator has approved."""
     deadline = time.monotonic() + _PATIENCE_SECONDS
     while behind := [replica for replica in replicas if replica.state.counter < counter]:
-        waiting = refreshing.waiting_for(behind[0])
+        waiting = outlook.waiting_for(behind[0])
         if any(not reason.is_passing for reason in waiting) and len(replicas) < len(behind[0].state.descriptor.pidps):
             return [reason.text for reason in waiting]
         try:
             for replica in behind:
                 with audit_to_file(replica.folder.path):
-                    refreshing.advance(replica)
+                    steps.advance(replica)
         except ServerUnavailable:
             pass  # A peer's server takes a moment to see its folder change.
         if time.monotonic() > deadline and any(replica.state.counter < counter for replica in behind):

@@ -52,6 +52,7 @@ class OutlookRequest(Record):
 class Outlook(m.Result):
     next_nonce: Bytes32
     approved: Bytes32 | None = Field(default=None, description="The fingerprint of the descriptor to refresh to")
+    wants_pieces: bool = False
 
 
 class PieceRequest(Record):

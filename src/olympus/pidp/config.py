@@ -1,9 +1,10 @@
 """A pIdP's `config.toml`."""
 
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
+from olympus.model.urls import BaseUrl, origin
 from olympus.service.config import Address, AddressLimits, PartConfig
 
 
@@ -16,7 +17,7 @@ class PidpConfig(PartConfig):
     part: Literal["pidp"] = "pidp"
     peer: Address
     backup: bool = True
-    allowed_origins: tuple[str, ...] = ()
+    allowed_origins: tuple[Annotated[BaseUrl, AfterValidator(origin)], ...] = ()
     limits: Limits = Limits()
     proofs: dict[str, dict[str, Any]] = Field(default_factory=dict)
     authenticators: dict[str, dict[str, Any]] = Field(default_factory=dict)

@@ -19,11 +19,11 @@ from olympus.pidp import (
     issuance,
     peers,
     preparing,
-    refreshing,
     sessions,
     voting,
 )
 from olympus.pidp.context import Caller, Pidp
+from olympus.pidp.refresh import activating, outlook, staging
 
 AnyRoute = Route[Any, Any]
 
@@ -47,9 +47,9 @@ SIGNED: dict[AnyRoute, Callable[[Pidp, Caller, Any], Record]] = {
 PEER: dict[AnyRoute, Callable[[Pidp, int, Any], Record]] = {
     peer_messages.RESOLVE: lambda pidp, _sender, request: voting.commit(pidp, request, None),
     peer_messages.MFA_PART: lambda pidp, _sender, request: codes.own_part(pidp, request),
-    peer_messages.OUTLOOK: refreshing.give_outlook,
-    peer_messages.BACKUP_PIECE: refreshing.give_piece,
-    peer_messages.CONFIRM: refreshing.confirm,
+    peer_messages.OUTLOOK: outlook.give_outlook,
+    peer_messages.BACKUP_PIECE: staging.give_piece,
+    peer_messages.CONFIRM: activating.confirm,
     peer_messages.ACCOUNTS: comparing.give_page,
 }
 

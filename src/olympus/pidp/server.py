@@ -7,14 +7,15 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from olympus.model.urls import origin
-from olympus.pidp import refreshing, voting
+from olympus.pidp import voting
 from olympus.pidp.assembling import open_replica
 from olympus.pidp.config import PidpConfig
 from olympus.pidp.folder import PidpFolder
-from olympus.pidp.handover import Inbox
 from olympus.pidp.http import tls
 from olympus.pidp.http.peer import peer_app
 from olympus.pidp.http.public import public_app
+from olympus.pidp.refresh import steps
+from olympus.pidp.refresh.handover import Inbox
 from olympus.pidp.replica import Replica
 from olympus.service.config import load_config
 from olympus.service.logs import configure_logs
@@ -37,7 +38,7 @@ def _assemble(path: Path, sockets: Sequence[socket.socket]) -> Iterator[Work]:
 
         def refresh() -> None:
             inbox.check()
-            refreshing.advance(replica)
+            steps.advance(replica)
             inbox.check()
 
         app = public_app(replica, [origin(replica.state.descriptor.issuer), *config.allowed_origins])

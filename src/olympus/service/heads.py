@@ -26,6 +26,12 @@ class BoundedHeads(HttpToolsProtocol):
         self._stop_timer()
         super().connection_lost(exc)
 
+    def shutdown(self) -> None:
+        """An idle client does not answer TLS's goodbye, and would hold up the stop."""
+        super().shutdown()
+        if self.transport.is_closing() and not self.transport.get_write_buffer_size():
+            self.transport.abort()
+
     def data_received(self, data: bytes) -> None:
         if self.cycle is None or self.cycle.response_complete:
             self._start_timer()  # Also for the rest of a body that was refused, and that would never end.

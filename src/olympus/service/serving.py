@@ -84,9 +84,10 @@ async def _serve(listeners: Sequence[Listener], chores: Sequence[Chore]) -> None
 
 
 async def _repeat(chore: Chore) -> None:
-    last_fault = ""
+    last_fault, pause = "", min(chore.every, 5)  # Or a part that is restarted often would never sweep.
     while True:
-        await asyncio.sleep(chore.every)
+        await asyncio.sleep(pause)
+        pause = chore.every
         try:
             await asyncio.to_thread(chore.run)
             last_fault = ""

@@ -6,7 +6,7 @@ from fastapi import FastAPI, Request, Response
 
 from olympus.keys.proposal import Proposal
 from olympus.model.record import Bytes32, Count, Record, Versioned
-from olympus.pidp import refreshing
+from olympus.pidp.refresh import outlook, steps
 from olympus.pidp.replica import Replica
 from olympus.service.http import read_body, respond
 from olympus.service.openapi import Schemas
@@ -35,7 +35,7 @@ def add_routes(app: FastAPI, schemas: Schemas, operations: Operations, replica: 
                 epoch=replica.state.counter,
                 approved=approval.fingerprint if approval else None,
                 staged=replica.staged is not None,
-                waiting_for=tuple(each.text for each in refreshing.waiting_for(replica)) if approval else (),
+                waiting_for=tuple(each.text for each in outlook.waiting_for(replica)) if approval else (),
             )
         )
 
@@ -50,13 +50,13 @@ def add_routes(app: FastAPI, schemas: Schemas, operations: Operations, replica: 
         admin = await operations.admit(request, "administrator")
         body = await read_body(request) or b"{}"
         return await operations.workers.run(
-            state, lambda: refreshing.approve(replica, StartRefresh.parse(body).proposal, None, admin.id)
+            state, lambda: steps.approve(replica, StartRefresh.parse(body).proposal, None, admin.id)
         )
 
     @app.delete(_PATH, summary="Withdraw the approval", openapi_extra=schemas.operation(None, result))
     async def withdraw(request: Request) -> Response:
         admin = await operations.admit(request, "administrator")
-        return await operations.workers.run(state, lambda: refreshing.withdraw(replica, admin.id))
+        return await operations.workers.run(state, lambda: steps.withdraw(replica, admin.id))
 
     @app.get(_PATH, summary="How far the refresh has come", openapi_extra=schemas.operation(None, result))
     async def show(request: Request) -> Response:

@@ -13,7 +13,8 @@ def peer_app(replica: Replica) -> ASGIApp:
         return lambda body, _address: dispatch.answer_peer(replica.for_peer, route, body)
 
     # Threads of its own: those of the clients' listener may all be waiting for peers that are waiting for this one.
-    workers = Workers("olympus-peer", threads=4)
+    # Many, since a request for a backup piece waits for an answer from its sender.
+    workers = Workers("olympus-peer", threads=32)
     return Calls(
         new_app("Olympus pIdP, for its peers"), {route.path: answerer(route) for route in dispatch.PEER}, workers
     )

@@ -7,7 +7,7 @@ from olympus.model.account import Account
 from olympus.model.ballots import Ballots, Certificate, Vote
 from olympus.model.epoch import Epoch
 from olympus.model.messages import Factor
-from olympus.model.record import Bytes, Bytes32, Count, Record, Time, Versioned
+from olympus.model.record import Bytes, Bytes16, Bytes32, Count, Record, Time, Versioned
 from olympus.service.admin_tokens import ADMIN_TOKENS as ADMIN_TOKENS
 from olympus.service.budget import BUDGETS as BUDGETS
 from olympus.service.store import Expiring, Table
@@ -83,6 +83,12 @@ class Approval(Expiring):
     uses_backup: bool
 
 
+class Turn(Expiring):
+    """Written anew at each recall or approval, so that a step can tell that one came while it was asking its peers."""
+
+    nonce: Bytes16
+
+
 class EpochMark(Versioned):
     """The latest epoch that any replica has reached."""
 
@@ -110,6 +116,7 @@ NONCES = Table("nonces", Expiring)
 USED_CODES = Table("used_codes", UsedCode)
 MFA_OFFERS = Table("mfa_offers", MfaSecret)
 APPROVALS = Table("approvals", Approval)
+TURNS = Table("turns", Turn)
 EPOCHS = Table("epochs", EpochMark)
 REPLICAS = Table("replicas", Announcement)
 HANDOVERS = Table("handovers", Handover)

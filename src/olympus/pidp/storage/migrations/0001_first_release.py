@@ -19,6 +19,7 @@ def upgrade() -> None:
         "used_codes",
         "mfa_offers",
         "approvals",
+        "turns",
         "epochs",
         "replicas",
         "handovers",
