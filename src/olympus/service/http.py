@@ -26,6 +26,10 @@ _MAX_WAITING = 512
 _HEADERS = {"cache-control": "no-store", "x-content-type-options": "nosniff"}
 
 
+class _TooSlow(LimitExceeded):
+    http_status = 408
+
+
 class Workers:
     """Threads for maths and storage, so that neither can stall `/healthz`. The queue is bounded, and so is memory."""
 
@@ -73,14 +77,17 @@ def respond(record: Record) -> Response:
     if not isinstance(record, Problem):
         return Response(record.dump(), headers=_HEADERS, media_type="application/json")
     retry = {"retry-after": str(record.retry_after)} if record.retry_after else {}
-    # After a refused body the rest of it may still be on its way, so that connection is not used again.
-    close = {"connection": "close"} if record.status == HTTPStatus.REQUEST_ENTITY_TOO_LARGE else {}
-    return Response(record.dump(), record.status, _HEADERS | retry | close, MEDIA_TYPE)
+    return Response(record.dump(), record.status, _HEADERS | retry | closing_after(record.status), MEDIA_TYPE)
+
+
+def closing_after(status: int) -> dict[str, str]:
+    """After a refused body the rest of it may still be on its way, so that connection is not used again."""
+    return {"connection": "close"} if status in (_TooSlow.http_status, LimitExceeded.http_status) else {}
 
 
 async def read_body(request: Request, limit: int = MAX_BODY_BYTES) -> bytes:
     too_large = f"the request body is larger than the limit of {limit // 1024} KiB"
-    if int(request.headers.get("content-length", 0)) > limit:
+    if int(request.headers.get("content-length", "").lstrip("0") or 0) > limit:  # `int` counts leading zeros as digits.
         raise LimitExceeded(too_large)
     body = bytearray()
     try:
@@ -90,7 +97,7 @@ async def read_body(request: Request, limit: int = MAX_BODY_BYTES) -> bytes:
                 if len(body) > limit:
                     raise LimitExceeded(too_large)
     except TimeoutError:
-        raise LimitExceeded(f"the request body took longer than the limit of {BODY_SECONDS} s") from None
+        raise _TooSlow(f"the request body took longer than the limit of {BODY_SECONDS} s") from None
     except ClientDisconnect:
         raise InvalidInput("the connection closed before the request was whole") from None
     return bytes(body)

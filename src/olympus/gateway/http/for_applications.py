@@ -12,7 +12,7 @@ from olympus.gateway.openid import back_channel, discovery
 from olympus.gateway.openid.errors import NoBearerToken, OAuthError
 from olympus.gateway.parameters import Parameters
 from olympus.gateway.saml import metadata as saml_metadata
-from olympus.service.http import Workers
+from olympus.service.http import Workers, closing_after
 
 Endpoint = Callable[[Gateway, Parameters, str], back_channel.Json]
 
@@ -83,4 +83,4 @@ def _refuse(error: OAuthError, *, takes_bearer: bool) -> Response:
         challenge["www-authenticate"] = 'Basic realm="Olympus"'
     elif takes_bearer and error.error in ("invalid_token", "invalid_request"):
         challenge["www-authenticate"] = f'Bearer realm="Olympus", error="{error.error}"'
-    return JSONResponse(error.fields(), error.status, _PRIVATE | challenge)
+    return JSONResponse(error.fields(), error.status, _PRIVATE | challenge | closing_after(error.status))

@@ -17,7 +17,7 @@ from olympus.gateway.openid.logout import logout
 from olympus.gateway.parameters import Parameters
 from olympus.gateway.saml import metadata, requests
 from olympus.model.urls import origin
-from olympus.service.http import Workers, address_of, read_body, respond
+from olympus.service.http import Workers, address_of, closing_after, read_body, respond
 from olympus.service.openapi import Schemas
 
 Visit = Callable[[Request, Parameters], tuple[Page | Delivery, bool]]
@@ -86,4 +86,6 @@ def _show(gateway: Gateway, what: Page | Delivery, posts: bool, status: int = 20
         if what.fields is None:
             return Response(status_code=303, headers={"location": what.url, "cache-control": "no-store"})
         what = Page(view="deliver", delivery=what)
-    return HTMLResponse(pages.render(gateway, what), status, pages.headers(gateway, posts=posts))
+    return HTMLResponse(
+        pages.render(gateway, what), status, pages.headers(gateway, posts=posts) | closing_after(status)
+    )
