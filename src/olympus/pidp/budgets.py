@@ -1,4 +1,4 @@
-"""How often anyone may guess.
+"""How often anyone may guess, or leave a row that lasts.
 
 A budget of 10 that regains one attempt each 960 s allows 10 + 86400 / 960 = 100 in any 24 hours.
 """
@@ -17,6 +17,15 @@ def password_key(slot: bytes, salt: bytes) -> bytes:
 
 def device_key(device: bytes) -> bytes:
     return digest("budget-device", device)
+
+
+def new_device_key(address: bytes) -> bytes:
+    return digest("budget-new-device", address)
+
+
+def change_key(address: bytes) -> bytes:
+    """Apart from the address's own budget, so that a change that is refused here can still be aborted."""
+    return digest("budget-change", address)
 
 
 def approval_key(session_key: bytes) -> bytes:

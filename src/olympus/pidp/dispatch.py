@@ -12,6 +12,7 @@ from olympus.model.record import Record
 from olympus.model.routes import Route
 from olympus.pidp import (
     assertions,
+    budgets,
     challenges,
     codes,
     comparing,
@@ -24,6 +25,7 @@ from olympus.pidp import (
 )
 from olympus.pidp.context import Caller, Pidp
 from olympus.pidp.refresh import activating, outlook, staging
+from olympus.service.budget import address_key, per_address
 
 AnyRoute = Route[Any, Any]
 
@@ -70,12 +72,27 @@ def answer_client(pidp: Pidp, route: AnyRoute, body: bytes, address: str) -> Ans
             caller, ticket = sessions.admit(pidp, route.path, envelope, address)
             if route not in _ROUTES_BY_FACTOR[caller.session.factor]:
                 raise AuthenticationFailed("this call needs a session that was opened with the password")
-            result = SIGNED[route](pidp, caller, route.request.parse(envelope.body))
+            result = _answer_signed(pidp, route, caller, route.request.parse(envelope.body), address)
     except OlympusError as error:
         result = Problem.of_error(error)
     if isinstance(result, Problem):
         return result.replace(ticket=ticket, revision=pidp.descriptor.revision)
     return Answer(epoch=pidp.epoch.counter, revision=pidp.descriptor.revision, ticket=ticket, result=result)
+
+
+def _answer_signed(pidp: Pidp, route: AnyRoute, caller: Caller, request: Record, address: str) -> Record:
+    """Anyone can have an account, so the calls that leave rows behind are budgeted even in a session."""
+    if route not in (routes.PREPARE, routes.REQUEST_MFA):
+        return SIGNED[route](pidp, caller, request)
+    budget, key = per_address(pidp.limits, "changes"), budgets.change_key(address_key(address))
+    with pidp.store.transaction(key) as tx:
+        budget.charge(tx, key)
+    result = SIGNED[route](pidp, caller, request)
+    if caller.session.factor == "grant" and not isinstance(result, Problem):
+        # The gateway ends everyone's grants from one address, and the making of each was charged.
+        with pidp.store.transaction(key) as tx:
+            budget.refund(tx, key)
+    return result
 
 
 def answer_peer(in_epoch: Callable[[int], Pidp], route: AnyRoute, body: bytes) -> PeerAnswer | Problem:

@@ -2,11 +2,11 @@
 
 from olympus.crypto.framing import digest
 from olympus.crypto.signing import is_signed
-from olympus.errors import AuthenticationFailed, GrantEnded, InvalidInput, SessionExpired
+from olympus.errors import AuthenticationFailed, GrantEnded, InvalidInput, RateLimited, SessionExpired
 from olympus.model.account import Account, slot_key
 from olympus.model.messages import MAX_CLOCK_SKEW, Empty, Factor, SignedRequest, SignIn, Ticket
 from olympus.model.record import to_base64
-from olympus.pidp import challenges, codes, factors, voting
+from olympus.pidp import budgets, challenges, codes, factors, voting
 from olympus.pidp.context import Caller, Pidp
 from olympus.pidp.storage.tables import DEVICES, NONCES, SESSIONS, Challenge, Session, Standing
 from olympus.service.budget import per_address
@@ -123,7 +123,7 @@ def _sign_in(pidp: Pidp, route: str, request: SignedRequest, sign_in: SignIn, ad
         ticket = None if needs_code else _open(pidp, tx, session, challenge)
     if ticket is None:
         codes.require_code(pidp, account, sign_in.code, sign_in.session_key)
-        with pidp.store.transaction(key) as tx:
+        with pidp.store.transaction(key, challenge.address) as tx:
             ticket = _open(pidp, tx, session, challenge)
     audit("sign_in", username=account.username, factor=factor, address=address)
     return Caller(key, slot.version, account, session, _cookie_key(ticket.cookie)), ticket
@@ -143,8 +143,13 @@ def _new_session(pidp: Pidp, account: Account, factor: Factor, key: bytes, time:
 
 
 def _open(pidp: Pidp, tx: Transaction, session: Session, challenge: Challenge) -> Ticket:
-    """A known device keeps its token, and any other gets one."""
-    token = pidp.random(32)
+    """A known device keeps its token. Any other gets one, unless its address has had too many: they last for months."""
+    ticket, token = Ticket(cookie=_store(pidp, tx, session), expires_at=session.expires_at), pidp.random(32)
+    if challenge.device is None:
+        try:
+            per_address(pidp.limits).charge(tx, budgets.new_device_key(challenge.address))
+        except RateLimited:
+            return ticket
     standing = Standing(
         account_id=session.account_id,
         generation=session.generation,
@@ -152,8 +157,7 @@ def _open(pidp: Pidp, tx: Transaction, session: Session, challenge: Challenge) -
         expires_at=pidp.now() + _DEVICE_SECONDS,
     )
     tx.put(DEVICES, challenge.device or challenges.device_key(token), standing)
-    cookie = _store(pidp, tx, session)
-    return Ticket(cookie=cookie, expires_at=session.expires_at, device=None if challenge.device else token)
+    return ticket if challenge.device else ticket.replace(device=token)
 
 
 def _store(pidp: Pidp, tx: Transaction, session: Session) -> bytes:

@@ -43,8 +43,8 @@ class Budget:
         tx.put(BUDGETS, key, Bucket(full_at=full_at, expires_at=math.ceil(full_at)))
 
 
-def per_address(limits: AddressLimits) -> Budget:
-    return Budget(limits.address_burst, 1 / limits.address_per_second, "requests from this address")
+def per_address(limits: AddressLimits, what: str = "requests") -> Budget:
+    return Budget(limits.address_burst, 1 / limits.address_per_second, f"{what} from this address")
 
 
 def address_key(address: str) -> bytes:
