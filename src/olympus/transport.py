@@ -46,7 +46,8 @@ class HttpTransport:
 
     def __init__(self, servers: Mapping[str, ssl.SSLContext | None], concurrency: int = 4) -> None:
         self._clients = {url: _client(url, context) for url, context in servers.items()}
-        self._pool = ThreadPoolExecutor(max(1, len(servers) * concurrency), thread_name_prefix="olympus-http")
+        # A head that trickles in holds its thread past the deadline. That must not make other servers look silent.
+        self._pools = {url: ThreadPoolExecutor(concurrency, thread_name_prefix="olympus-http") for url in servers}
 
     @classmethod
     def to_pidps(cls, descriptor: Descriptor, concurrency: int = 4) -> "HttpTransport":
@@ -55,14 +56,15 @@ class HttpTransport:
 
     def exchange(self, calls: Sequence[Call], timeout: float) -> list[Response | OlympusError]:
         deadline = time.monotonic() + timeout
-        futures = [self._pool.submit(self._send, call, timeout, deadline) for call in calls]
+        futures = [self._pools[call.server].submit(self._send, call, timeout, deadline) for call in calls]
         _, late = wait(futures, timeout)
         for future in late:
             future.cancel()
         return [_silent(call, timeout) if f in late else f.result() for call, f in zip(calls, futures, strict=True)]
 
     def close(self) -> None:
-        self._pool.shutdown(wait=False, cancel_futures=True)
+        for pool in self._pools.values():
+            pool.shutdown(wait=False, cancel_futures=True)
         for client in self._clients.values():
             client.close()
 

@@ -15,8 +15,8 @@ from tests.support.processes import HOST, Deployment, wait_for
 
 NAMES = ("pidp", "gateway", "agent")
 KIB, MIB = 1024, 1024 * 1024
-# Address space on top of what a part has at its start. Most of it goes to the stacks of threads.
-HEADROOM = 256 * MIB
+# Address space on top of what a part has at its start. Most goes to the stacks of threads, and to the agent's Argon2.
+HEADROOM = 512 * MIB
 
 
 @dataclass(frozen=True)
