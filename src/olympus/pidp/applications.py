@@ -23,8 +23,10 @@ def allow(caller: Caller, change: Allow, time: int) -> Account:
     )
     grants = {key: grant for key, grant in account.grants.items() if grant.expires_at > time}
     if change.grant is not None:
-        if to_base64(change.grant.key) in grants:
-            raise InvalidInput("this key already has a grant")
+        # A page that tries again asks for the same grant again, perhaps from a newer session.
+        earlier = grants.pop(to_base64(change.grant.key), None)
+        if earlier is not None and (earlier.client_id, earlier.scopes) != (change.client_id, change.grant.scopes):
+            raise InvalidInput("this key already has a grant for something else")
         own = sorted((grant.expires_at, key) for key, grant in grants.items() if grant.client_id == change.client_id)
         for _, key in own[: 1 - _GRANTS_OF_ONE_APPLICATION]:
             del grants[key]
