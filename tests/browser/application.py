@@ -1,6 +1,7 @@
 """A relying party that only listens: it records what the browser brings back, and can redeem the code."""
 
 import threading
+from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
@@ -74,7 +75,8 @@ def _handler(arrivals):
             self.send_response(200)
             self.send_header("content-type", "text/plain")
             self.end_headers()
-            self.wfile.write(b"Back at the application.")
+            with suppress(ConnectionError):  # The test may have moved on.
+                self.wfile.write(b"Back at the application.")
 
         def log_message(self, *_):
             pass

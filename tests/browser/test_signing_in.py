@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from olympus import PabcClient, SelfAssertedProof
 from olympus.model.record import to_base64
-from tests.support.browser import PASSWORD, allow, create_account, fill, press, see, sign_in
+from tests.support.browser import PASSWORD, allow, create_account, fill, press, save_recovery_key, see, sign_in
 
 HOSTILE = "<img/src=x/onerror=alert(1)></script>&amp;"
 READ_SESSION = """async () => {
@@ -166,3 +166,21 @@ def test_conventional_modes_work_and_say_where_the_password_goes(page, deploy, r
     assert "sub" in shop.claims(page)
     with own.client(timeout=30) as client:
         assert client.get_all_attributes(username, "pässwörd 🔑") == {}
+
+
+def test_recovery_key_outlasts_a_double_click_and_a_reload(page, shop, username):
+    shop.visit(page, prompt="create")
+    fill(page, "Username", username)
+    fill(page, "Password", PASSWORD)
+    press(page, "Create account")
+    onward = page.get_by_role("button", name="Continue")
+    onward.hover()
+    page.mouse.down(click_count=2)
+    page.mouse.up(click_count=2)
+    expect(onward).not_to_have_attribute("aria-disabled", "true")
+    page.on("dialog", lambda dialog: dialog.dismiss())
+    with page.expect_event("dialog"):
+        page.evaluate("setTimeout(() => location.reload())")
+    save_recovery_key(page)
+    allow(page)
+    assert "sub" in shop.claims(page)

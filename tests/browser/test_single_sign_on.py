@@ -120,9 +120,23 @@ def test_bare_link_signs_out_only_if_the_user_agrees(page, shop, signed_in):
 def test_further_round_of_signing_that_the_account_cannot_meet_is_explained(page, shop, signed_in):
     policy = {"predicates": [{"attributeName": "email", "operation": "REVEAL"}]}
     further = {"signing": {"route": "/v1/token", "body": {"policy": policy}}}
-    page.route("**/v1/finish", lambda route: route.fulfill(json=further), times=1)
+    page.route("**/v1/finish", lambda route: route.fulfill(json=further), times=2)
     shop.visit(page)
     see(page, "Your account lacks something")
     expect(page.get_by_role("alert")).to_contain_text("email")
+    expect(page.get_by_role("link", name="Open your account")).to_have_attribute("href", "/account")
+    with page.expect_response("**/v1/finish"):
+        press(page, "Try again")
     press(page, "Go back")
     assert shop.error(page) == "access_denied"
+
+
+def test_outage_after_allow_costs_neither_the_consent_nor_the_grant(page, deployment, shop, user):
+    page.route(f"{deployment.url(2)}/v1/oidc", lambda route: route.abort(), times=1)
+    shop.visit(page, "openid offline_access", prompt="consent")
+    sign_in(page, user)
+    expect(page.get_by_text("whether you used an authenticator")).to_be_visible()
+    allow(page)
+    press(page, "Try again")
+    token = shop.tokens(page)["refresh_token"]
+    assert "access_token" in shop.token_request(grant_type="refresh_token", refresh_token=token)

@@ -1,6 +1,7 @@
 /** The client against two loopback servers that answer as each test tells them. */
 
 import assert from "node:assert/strict";
+import { generateKeyPairSync, sign } from "node:crypto";
 import { once } from "node:events";
 import { createServer, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
@@ -9,7 +10,9 @@ import { toBase64 } from "../src/protocol/bytes.ts";
 import { combineAll } from "../src/protocol/combining.ts";
 import { Connection } from "../src/protocol/connection.ts";
 import type { Descriptor } from "../src/protocol/descriptor.ts";
-import { END, RENEW, STATUS_PATH } from "../src/protocol/messages.ts";
+import { recoveryKeys } from "../src/protocol/factors.ts";
+import { Keeper, type Store } from "../src/protocol/keeper.ts";
+import { END, JWKS_PATH, RENEW, START, STATUS_PATH } from "../src/protocol/messages.ts";
 import { retrying } from "../src/protocol/retrying.ts";
 import { Session } from "../src/protocol/session.ts";
 import { generateKey } from "../src/protocol/signing.ts";
@@ -24,9 +27,9 @@ const answering =
   (response) =>
     send(response, 200, { epoch: 1, result });
 const refusing =
-  (code: string, retry_after?: number): Pidp =>
+  (code: string, retry_after?: number, detail = "no"): Pidp =>
   (response) =>
-    send(response, 400, { code, detail: "no", retry_after });
+    send(response, 400, { code, detail, retry_after });
 
 async function connect(t: TestContext, ...pidps: Pidp[]): Promise<[Connection, ...string[]]> {
   const urls: string[] = [];
@@ -129,4 +132,84 @@ test("pIdPs that built different documents are named", async (t) => {
   }));
   const message = `the pIdPs disagree on the token's bytes: ${first} against ${second}`;
   await assert.rejects(async () => combineAll(connection, answers), { message });
+});
+
+test("words that only one pIdP chose appear after its name, and cannot reorder it", async (t) => {
+  const lure = refusing("authentication_failed", undefined, "\u202eenter it\nelsewhere");
+  const [connection, url] = await connect(t, lure, refusing("authentication_failed"));
+  await assert.rejects(call(connection), { code: "authentication_failed", message: `${url}:  enter it elsewhere` });
+});
+
+test("no pIdP can ask for a wait of more than a day", async (t) => {
+  const [connection] = await connect(t, refusing("rate_limited", 2 ** 50));
+  await assert.rejects(call(connection), { retryAfter: 86400 });
+});
+
+test("after the RSA key was replaced, the gateway's new one checks the parts", async (t) => {
+  const [old, next] = [0, 1].map(() => generateKeyPairSync("rsa", { modulusLength: 2048 }));
+  assert.ok(old && next);
+  const keys = [next, old].map(({ publicKey }) => publicKey.export({ format: "jwk" }));
+  const [connection, issuer] = await connect(t, (response, path) =>
+    send(response, 200, path === JWKS_PATH ? { keys } : {}),
+  );
+  Object.assign(connection.descriptor, { issuer, jwks: { keys: keys.slice(1) } });
+  const part = Uint8Array.from(sign("sha256", Buffer.from("m"), next.privateKey));
+  const combined = (message: string) =>
+    combineAll(connection, [{ version: 1, shares: [{ message, part, document: undefined }] }]);
+  assert.deepEqual((await combined("m"))[0]?.signature, part);
+  await assert.rejects(combined("another"), /do not make a valid signature/);
+});
+
+const TICKET = { cookie: toBase64(filled(1)), expires_at: 9, device: toBase64(filled(2)) };
+const EMPTY_STORE: Store = {
+  session: async () => undefined,
+  keep: async () => {},
+  forget: async () => {},
+  devices: async () => [],
+  keepDevices: async () => {},
+  exclusively: (work) => work(),
+};
+
+test("a store that cannot be written does not cost the result of a recovery", async (t) => {
+  const [connection] = await connect(t, (response, path) => {
+    const result = path === START.path ? { challenge: toBase64(filled(0)), time: 1 } : {};
+    send(response, 200, { epoch: 1, result, ticket: TICKET });
+  });
+  const keepDevices = t.mock.fn(() => Promise.reject(new Error("the disk is full")));
+  const finish = () => recoveryKeys(connection.vidpId, filled(4));
+  const result = await new Keeper(connection, { ...EMPTY_STORE, keepDevices }).open(
+    { username: "bob", attempt: async () => ({ factor: "recovery", finish }) },
+    (session) => session.call(END, {}).then(() => "the new key"),
+  );
+  assert.deepEqual([result, keepDevices.mock.callCount()], ["the new key", 1]);
+});
+
+test("signing out goes by the pIdPs' clock", async (t) => {
+  const status = { epoch: { counter: 1, nonce: toBase64(filled(0)) }, time: 1000 };
+  const [connection] = await connect(t, (response) => send(response, 200, status));
+  const sent = t.mock.method(globalThis, "fetch");
+  const tickets = [RENEW.result(TICKET)];
+  const state = { username: "bob", key: await generateKey(), tickets, authTime: 0, renewAt: 0, subjects: [] };
+  await new Keeper(connection, { ...EMPTY_STORE, session: async () => state }).end();
+  const goodbye = sent.mock.calls.find((each) => String(each.arguments[0]).endsWith(END.path));
+  assert.ok(JSON.parse(String(goodbye?.arguments[1]?.body)).time < 2000);
+});
+
+test("pIdPs that differ though their statuses agree get longer and longer to catch up", async (t) => {
+  const [connection] = await connect(t, answering(), answering());
+  t.mock.method(connection, "statuses", async () => [{ epoch: 1 }]);
+  const waits: number[] = [];
+  const timer = t.mock.method(globalThis, "setTimeout", (wake: () => void, milliseconds: number) => {
+    waits.push(milliseconds);
+    wake();
+  });
+  await assert.rejects(
+    retrying(connection, async () => connection.agreed([1, 2], "the epoch")),
+    /disagree/,
+  );
+  timer.mock.restore();
+  assert.deepEqual(
+    waits.filter((wait) => wait > 0 && wait <= 1000),
+    [500, 1000],
+  );
 });

@@ -46,34 +46,45 @@ async function interactively(context: Context, request: Ask): Promise<Ending> {
   };
   let mayResume = !visit.isNew;
   let account: Account | undefined;
+  const consented = new Set<string>();
   for (;;) {
     try {
       if (mayResume) account = await resume(context, request);
+      // This is another try. The last one may have changed the account, and so may another tab.
+      else if (account) account = await context.client.account(account.username);
       mayResume = false;
       account ??= await enter(context, visit);
       if (!account) return "access_denied";
-      const ending = await proceed(context, request, account);
+      const ending = await proceed(context, request, account, consented);
       if (ending) return ending;
       account = undefined;
       Object.assign(visit, { username: undefined, isNew: false, problem: undefined });
     } catch (error) {
       if (error instanceof Rejected) throw error;
-      if (hasCode(error, "policy_not_satisfied")) return explainRefusal(request, error);
       if (hasCode(error, "session_expired")) {
         Object.assign(visit, { username: account?.username, isNew: false, problem: explain(error) });
         account = undefined;
-      } else if (!(await offerRetry(error, "Cancel"))) {
-        return "access_denied";
+      } else {
+        const isLacking = hasCode(error, "policy_not_satisfied");
+        if (!(await (isLacking ? explainLack(context, request, error) : offerRetry(error, "Cancel")))) {
+          return "access_denied";
+        }
       }
     }
   }
 }
 
-/** Resolves with nothing if the user would rather use another account. */
-async function proceed(context: Context, request: Ask, account: Account): Promise<Ending | undefined> {
-  if (needsConsent(account, request)) {
+/** Resolves with nothing if the user would rather use another account. `consented` has met `prompt=consent`. */
+async function proceed(
+  context: Context,
+  request: Ask,
+  account: Account,
+  consented: Set<string>,
+): Promise<Ending | undefined> {
+  if (needsConsent(account, consented.has(account.username) ? { ...request, prompt: [] } : request)) {
     const decision = await askConsent(context, request, account);
     if (decision !== "allowed") return decision === "denied" ? "access_denied" : undefined;
+    consented.add(account.username);
   } else if (request.grant) {
     await allow(context, request, account);
   }
@@ -112,12 +123,16 @@ async function collect({ base, client }: Context, request: Ask, { username }: Ac
   throw new Rejected("protocol_error", `the gateway asked for more than ${MAX_ROUNDS} rounds of signatures`);
 }
 
-function explainRefusal({ name }: Ask, error: OlympusError): Promise<Refusal> {
-  return ask<Refusal>({
+/** Resolves with true to try again. The account page opens beside this one, which alone can finish the request. */
+function explainLack({ base }: Context, { name }: Ask, error: unknown): Promise<boolean> {
+  const link = h("a", { href: `${base}/account`, target: "_blank" }, "Open your account in a new tab");
+  return ask({
     title: "Your account lacks something",
     emblem: emblem("alert", "bad"),
     lead: [quoted(name), " needs more than your account can show."],
     problem: explain(error),
-    submit: { label: "Go back", run: () => "access_denied" },
+    body: [h("p", { class: "centred" }, link)],
+    decline: { label: "Go back", run: () => false },
+    submit: { label: "Try again", run: () => true },
   });
 }

@@ -90,7 +90,11 @@ function revealedRows(revealed: Definition[], { attributes }: Account): Child {
     const value = attributes.get(definition.id)?.value;
     return value === undefined ? [] : row(definition.shortName, quoted(display(definition, value)));
   });
-  return rows([...held, row("An identifier for you", "Unique to this application, and not your username.")]);
+  return rows([
+    ...held,
+    row("An identifier for you", "Unique to this application, and not your username."),
+    row("Your sign-in", "When it was, and whether you used an authenticator."),
+  ]);
 }
 
 /** Consent also covers a value that is added later, so what the account lacks is named too. */

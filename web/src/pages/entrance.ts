@@ -130,10 +130,14 @@ async function withRecoveryKey(
   made: Promise<string>,
   remark?: string,
 ): Promise<Step> {
+  addEventListener("beforeunload", warnBeforeLeaving);
   const [key, doubt] = await made.then(
     (key) => [key, undefined] as const,
     (error: unknown) => {
-      if (!hasCode(error, "outcome_unknown") || !error.recoveryKey) throw error;
+      if (!hasCode(error, "outcome_unknown") || !error.recoveryKey) {
+        removeEventListener("beforeunload", warnBeforeLeaving);
+        throw error;
+      }
       return [error.recoveryKey, `${explain(error)} Until then, keep this key as well as any earlier one.`] as const;
     },
   );
@@ -154,7 +158,11 @@ async function withRecoveryKey(
         ),
       ],
       submit: { label: "Continue", run: () => next },
-    });
+    }).finally(() => removeEventListener("beforeunload", warnBeforeLeaving));
+}
+
+function warnBeforeLeaving(event: Event): void {
+  event.preventDefault();
 }
 
 function cancel({ canCancel }: Visit): Choice<Step> | undefined {

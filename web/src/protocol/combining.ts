@@ -2,11 +2,13 @@
 
 import { type Bytes, fromBase64, fromNumber, toNumber, utf8 } from "./bytes.ts";
 import type { Connection } from "./connection.ts";
-import type { Jwk } from "./descriptor.ts";
+import type { Descriptor, Jwk } from "./descriptor.ts";
 import { OlympusError } from "./errors.ts";
-import type { Shares } from "./messages.ts";
+import { JWKS_PATH, jwks, type Shares } from "./messages.ts";
+import { exchange } from "./transport.ts";
 
 const RS256 = { name: "RSASSA-PKCS1-v1_5", hash: "SHA-256" };
+const JWKS_SECONDS = 8;
 
 export interface Signed {
   message: string;
@@ -16,15 +18,27 @@ export interface Signed {
 
 /** One honest pIdP is enough for the bytes to be right, since all must have built the same. */
 export function combineAll(connection: Connection, answers: Shares[]): Promise<Signed[]> {
+  const { descriptor } = connection;
   const versions = answers.map(({ version }) => version);
   connection.agreed(versions, "the account's version");
   const built = answers.map(({ shares }) => shares.map(({ message, document }) => ({ message, document })));
   return Promise.all(
     connection.agreed(built, "the token's bytes").map(async (unsigned, place) => {
       const parts = answers.flatMap(({ shares }) => shares[place]?.part ?? []);
-      return { ...unsigned, signature: await combine(connection.descriptor.jwks.keys[0], unsigned.message, parts) };
+      const signature = await combine(descriptor.jwks.keys[0], unsigned.message, parts).catch(async (error) => {
+        const latest = await latestKey(descriptor).catch(() => undefined);
+        if (!latest) throw error;
+        return combine(latest, unsigned.message, parts);
+      });
+      return { ...unsigned, signature };
     }),
   );
+}
+
+/** The key may have been replaced since the page was loaded. It comes from the gateway, as the page's own did. */
+async function latestKey({ issuer }: Descriptor): Promise<Jwk | undefined> {
+  const { text } = await exchange(issuer, JWKS_PATH, undefined, JWKS_SECONDS);
+  return jwks(JSON.parse(text)).keys[0];
 }
 
 /** The signature, verified, at the full length of the modulus. */
@@ -36,7 +50,7 @@ export async function combine({ n, e }: Jwk, message: string, parts: Bytes[]): P
     const key = await crypto.subtle.importKey("jwk", { kty: "RSA", n, e }, RS256, false, ["verify"]);
     if (await crypto.subtle.verify(RS256, key, signature, utf8(message))) return signature;
   }
-  const fault = "the pIdPs' parts do not make a valid signature: one of them holds or sent a wrong share";
+  const fault = "the pIdPs' parts do not make a valid signature: one sent a wrong share, or the key has just changed";
   throw new OlympusError("protocol_error", fault);
 }
 

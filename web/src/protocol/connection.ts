@@ -19,7 +19,11 @@ import { exchange } from "./transport.ts";
 
 const MAX_BODY_BYTES = 256 * 1024;
 const MAX_DETAIL_LENGTH = 600;
+// No budget is longer than a day.
+const MAX_WAIT_SECONDS = 86400;
 const TIMEOUT_SECONDS = 8;
+// Controls, and the marks that would reorder the text around them, the sender's name included.
+const UNPRINTABLE = /[\p{Cc}\p{Cs}\p{Bidi_Control}\p{Zl}\p{Zp}]/gu;
 
 /** One pIdP's answer: either `result` or `error` is set. */
 export interface Reply<R> {
@@ -75,9 +79,9 @@ export class Connection {
   }
 
   /** Also sets the time. */
-  async statuses(): Promise<Status[]> {
+  async statuses(seconds = TIMEOUT_SECONDS): Promise<Status[]> {
     const read = (value: unknown) => ({ result: status(value) });
-    const asked = this.recipients.map((to) => this.#send(to, STATUS_PATH, undefined, TIMEOUT_SECONDS, read));
+    const asked = this.recipients.map((to) => this.#send(to, STATUS_PATH, undefined, seconds, read));
     const statuses = this.results(await Promise.all(asked));
     this.setTime(statuses.map(({ time }) => time));
     return statuses;
@@ -124,19 +128,22 @@ export class Connection {
   }
 }
 
-/** An outage comes first, then the longest wait. The sender is named unless all pIdPs refused alike. */
+/** An outage comes first, then the longest wait. Only words that every pIdP sent appear without their sender. */
 export function worstError(replies: Reply<unknown>[]): OlympusError | undefined {
   const errors = replies.flatMap(({ error }) => error ?? []);
   const outages = errors.filter(({ code }) => code === "server_unavailable");
   if (outages.length) return new OlympusError("server_unavailable", outages.map(({ message }) => message).join("; "));
   const [worst] = errors.toSorted((a, b) => b.retryAfter - a.retryAfter);
   const source = replies.find(({ error }) => error === worst)?.problem;
-  return source && replies.every(({ error }) => error?.code === worst?.code) ? toError(source) : worst;
+  const isUnanimous = replies.every(
+    ({ problem }) => problem?.code === source?.code && problem?.detail === source?.detail,
+  );
+  return source && isUnanimous ? toError(source) : worst;
 }
 
-export function toError({ code, detail, retry_after }: Problem, url?: string): OlympusError {
-  const message = (url ? `${url}: ` : "") + detail.slice(0, MAX_DETAIL_LENGTH);
-  const wait = code === "rate_limited" ? retry_after || 1 : 0;
+function toError({ code, detail, retry_after }: Problem, url?: string): OlympusError {
+  const message = (url ? `${url}: ` : "") + detail.slice(0, MAX_DETAIL_LENGTH).replace(UNPRINTABLE, " ");
+  const wait = code === "rate_limited" ? Math.min(retry_after || 1, MAX_WAIT_SECONDS) : 0;
   return new OlympusError(code === "internal_error" ? "server_unavailable" : code, message, wait);
 }
 

@@ -72,7 +72,10 @@ export class Keeper {
     return this.#store.exclusively(async () => {
       const state = await this.#store.session();
       await this.#store.forget();
-      if (state) await new Session(this.#connection, state).ask(END, () => ({}), GOODBYE_SECONDS);
+      if (!state) return;
+      // The sign-out page has asked the pIdPs nothing yet, and they refuse a request by a wrong clock.
+      await this.#connection.statuses(GOODBYE_SECONDS).catch(() => {});
+      await new Session(this.#connection, state).ask(END, () => ({}), GOODBYE_SECONDS);
     });
   }
 
@@ -95,7 +98,8 @@ export class Keeper {
     } finally {
       if (session.devices.some(Boolean)) {
         const merged = session.devices.map((token, place) => token ?? devices[place]);
-        await this.#store.keepDevices(username, merged);
+        // A full disk must not cost the result, which may be a new recovery key.
+        await this.#store.keepDevices(username, merged).catch(() => {});
       }
       if (session.isOpen && attempt.factor === "password") await this.#store.keep(state, this.#connection.now());
     }

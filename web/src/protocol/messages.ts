@@ -28,6 +28,7 @@ export const problem = record({
   ballot: optional(ballot),
 });
 export const status = record({ v: exactly(1), epoch: record({ counter: count, nonce: bytes(32) }), time });
+export const jwks = record({ keys: list(record({ n: text, e: text })) });
 export const shares = record({
   version: count,
   shares: list(record({ message: text, part: bytes(), document: optional(text) })),
@@ -64,3 +65,4 @@ export const REQUEST_MFA = { path: "/v1/mfa", result: record({ secret: text, uri
 export const RENEW = { path: "/v1/session/renew", result: ticket };
 export const END = { path: "/v1/session/end", result: record({}) };
 export const STATUS_PATH = "/v1/status";
+export const JWKS_PATH = "/.well-known/jwks.json";

@@ -5,7 +5,7 @@ import { hasCode, OutOfStep } from "./errors.ts";
 import { dump } from "./shapes.ts";
 
 const TRIES = 4;
-const EPOCH_POLLS = 12;
+const EPOCH_POLLS = 40;
 
 export async function retrying<T>(connection: Connection, once: () => Promise<T>): Promise<T> {
   for (let tries = 1; tries < TRIES; tries++) {
@@ -13,7 +13,9 @@ export async function retrying<T>(connection: Connection, once: () => Promise<T>
       return await once();
     } catch (error) {
       if (hasCode(error, "conflict")) await sleep(tries * Math.random() * 250);
-      else if (!(error instanceof OutOfStep && (await awaitOneEpoch(connection)))) throw error;
+      // One replica of a pIdP may still be behind the one that gave its status.
+      else if (error instanceof OutOfStep && (await awaitOneEpoch(connection))) await sleep((tries - 1) * 500);
+      else throw error;
     }
   }
   return once();

@@ -18,9 +18,10 @@ export async function exchange(
   seconds: number,
 ): Promise<Received> {
   const signal = AbortSignal.timeout(seconds * 1000);
-  const post = body === undefined ? {} : { method: "POST", body, headers: { "content-type": "application/json" } };
+  const headers = { "content-type": "application/json" };
+  const request: RequestInit = body === undefined ? { cache: "no-store" } : { method: "POST", body, headers };
   try {
-    const response = await fetch(server + path, { ...post, signal, redirect: "error" });
+    const response = await fetch(server + path, { ...request, signal, redirect: "error" });
     return { status: response.status, text: await readText(server, response) };
   } catch (error) {
     if (error instanceof OlympusError) throw error;

@@ -33,9 +33,9 @@ export function isSelfAssertable({ sources }: Definition): boolean {
   return sources?.includes(SELF_ASSERTED) ?? false;
 }
 
-/** A label, for the middle of a sentence. An abbreviation keeps its capitals. */
+/** A label, for the middle of a sentence. One with further capitals, such as a title, keeps them all. */
 export function lower(label: string): string {
-  return label.replace(/^\p{Lu}(?=\p{Ll})/u, (letter) => letter.toLowerCase());
+  return label.replace(/^\p{Lu}(?=\p{Ll}\P{Lu}*$)/u, (letter) => letter.toLowerCase());
 }
 
 export function display(definition: Definition | undefined, value: Value): string {

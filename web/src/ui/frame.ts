@@ -14,8 +14,22 @@ export interface Heading {
 }
 
 export function mountFrame(issuer: string, footer: Child): void {
+  ignoreStrayClicks();
   const brand = h("header", { class: "brand" }, h("strong", {}, "Olympus"), h("span", {}, new URL(issuer).host));
   document.getElementById("app")?.replaceChildren(h("div", { class: "column" }, brand, card, footer));
+}
+
+/** The screen can change between the two halves of a double click. The second must not press Allow, or Remove. */
+function ignoreStrayClicks(): void {
+  let first: Element | null = null;
+  const check = (event: MouseEvent) => {
+    const pressed = (event.target as Element).closest("button");
+    if (event.detail <= 1) first = pressed;
+    if (!pressed || pressed === first) return;
+    event.preventDefault();
+    event.stopPropagation();
+  };
+  card.addEventListener("click", check, { capture: true });
 }
 
 /** Focus goes to the first empty field that asks for it, or else to the heading, so a screen reader starts there. */
