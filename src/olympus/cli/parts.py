@@ -8,12 +8,11 @@ from pathlib import Path
 
 from olympus.clock import SystemClock
 from olympus.errors import InvalidInput
-from olympus.files import load, load_descriptor
+from olympus.files import load_descriptor
 from olympus.gateway.config import GatewayConfig
-from olympus.model.text import decode_text
 from olympus.pidp.config import PidpConfig
 from olympus.pidp.folder import PidpFolder
-from olympus.service.config import CONFIG_FILE, DESCRIPTOR_FILE, Address, load_config, read_settings
+from olympus.service.config import CONFIG_FILE, DESCRIPTOR_FILE, Address, load_config, read_chain, read_settings
 from olympus.service.logs import audit_to_file
 from olympus.service.store import Store
 
@@ -39,7 +38,7 @@ def open_part(path: Path) -> Part:
     if is_gateway(path):
         listen, descriptor = load_config(path, GatewayConfig).listen, load_descriptor(path / DESCRIPTOR_FILE)
         listen.tls_from_files(path)  # Its error names the keys.
-        own = load(path / listen.certificate, decode_text) if listen.certificate else None
+        own = read_chain(path / listen.certificate) if listen.certificate else None
         return Part(path, _run_gateway, descriptor.issuer, own, (listen,))
     config = load_config(path, PidpConfig)
     state = PidpFolder(path).load()

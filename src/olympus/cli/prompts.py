@@ -1,12 +1,14 @@
 """Reading secrets from the terminal or from standard input. They never come from an argument."""
 
 import getpass
+import re
 import sys
 
 from olympus.errors import InvalidInput, LimitExceeded
 from olympus.model.text import decode_text
 
 _MAX_BYTES = 1024 * 1024
+_LINE_END = re.compile(r"\r?\n|\r\Z")  # A shell's $(...) leaves the CR of a last CRLF.
 
 
 def has_terminal() -> bool:
@@ -28,7 +30,7 @@ class Secrets:
 
     def __init__(self, from_stdin: bool) -> None:
         # A terminal would echo the lines, so there the prompts are used all the same.
-        self._lines = None if has_terminal() or not from_stdin else read_stdin().replace("\r\n", "\n").split("\n")
+        self._lines = None if has_terminal() or not from_stdin else _LINE_END.split(read_stdin())
 
     def existing(self, what: str = "password") -> str:
         if self._lines is None:

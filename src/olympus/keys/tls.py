@@ -11,6 +11,7 @@ from urllib.parse import urlsplit
 from cryptography import x509
 from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric import ec, rsa
+from cryptography.hazmat.primitives.asymmetric.types import PrivateKeyTypes
 from cryptography.hazmat.primitives.hashes import SHA256
 from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
 
@@ -26,6 +27,13 @@ PUBLIC_DAYS = 820  # Apple's systems refuse a server certificate that lasts over
 class TlsIdentity(Record):
     key: str
     certificate: str
+
+    @classmethod
+    def of_key(cls, key: PrivateKeyTypes, certificate: str) -> "TlsIdentity":
+        key_pem = key.private_bytes(
+            serialization.Encoding.PEM, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()
+        )
+        return cls(key=key_pem.decode(), certificate=certificate)
 
     def load_into(self, context: ssl.SSLContext) -> None:
         """`ssl` reads keys only from files, so the key passes through one under a throwaway password."""
@@ -66,10 +74,7 @@ def issue(seed: MasterSeed, root_pem: str, url: str, days: int, now: float) -> T
         .add_extension(x509.AuthorityKeyIdentifier.from_issuer_public_key(ca_key.public_key()), critical=False)
         .sign(ca_key, SHA256())
     )
-    key_pem = key.private_bytes(
-        serialization.Encoding.PEM, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()
-    )
-    return TlsIdentity(key=key_pem.decode(), certificate=_pem(certificate))
+    return TlsIdentity.of_key(key, _pem(certificate))
 
 
 def certify_token_key(key: rsa.RSAPrivateKey, now: float) -> str:

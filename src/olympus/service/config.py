@@ -8,13 +8,16 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeVar
 
+from cryptography.hazmat.primitives.serialization import Encoding
 from pydantic import AfterValidator, Field, model_validator
 
 from olympus import files
 from olympus.errors import InvalidInput
+from olympus.keys.tls import TlsIdentity
 from olympus.model.record import Record, Versioned
 from olympus.model.text import decode_text
 from olympus.model.urls import is_loopback
+from olympus.proofs import pem
 from olympus.service.sql import parse_url
 
 CONFIG_FILE = "config.toml"
@@ -56,10 +59,12 @@ class Listen(Address):
             return None
         context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
         try:
-            context.load_cert_chain(folder / self.certificate, folder / self.key, password="")
-        except OSError as error:
+            key = files.load(folder / self.key, lambda data: pem.private_key(data, None))
+            TlsIdentity.of_key(key, read_chain(folder / self.certificate)).load_into(context)
+        except (InvalidInput, OSError) as error:
+            cause = "the key must have no passphrase" if isinstance(error, pem.PassphraseNeeded) else error
             raise InvalidInput(
-                f"{folder / CONFIG_FILE}: listen.certificate and listen.key do not load: {error.strerror}"
+                f"{folder / CONFIG_FILE}: listen.certificate and listen.key do not load: {cause}"
             ) from None
         return context
 
@@ -87,6 +92,11 @@ class PartConfig(Versioned):
 
 
 C = TypeVar("C", bound=PartConfig)
+
+
+def read_chain(path: Path) -> str:
+    """As `ssl` wants it, however the file was saved."""
+    return "".join(each.public_bytes(Encoding.PEM).decode() for each in files.load(path, pem.certificates))
 
 
 def read_settings(folder: Path) -> dict[str, Any]:

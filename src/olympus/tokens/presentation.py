@@ -96,6 +96,8 @@ def decode(text: str) -> tuple[Header, bytes]:
         data = from_base64(text)
     except ValueError:
         raise InvalidInput("it is not base64url") from None
+    if not data:
+        raise InvalidInput("it is empty")
     if data[:1] != _VERSION:
         raise InvalidInput("its format version is unknown to this release of Olympus")
     end = 3 + int.from_bytes(data[1:3])
