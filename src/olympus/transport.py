@@ -86,7 +86,12 @@ class HttpTransport:
                         return _silent(call, timeout)
         except httpx2.TimeoutException:
             return _silent(call, timeout)
-        except (httpx2.HTTPError, OSError) as error:
+        except (
+            httpx2.HTTPError,
+            httpx2.InvalidURL,
+            OSError,
+            UnicodeError,
+        ) as error:  # The last is for a bad host name.
             return ServerUnavailable(f"{call.server} cannot be reached: {printable(str(error), 200)}")
         return Response(response.status_code, bytes(body))
 

@@ -99,3 +99,7 @@ def test_a_trickling_pidp_does_not_use_up_the_threads_for_the_others(parts):
         assert all(isinstance(each, ServerUnavailable) for each in transport.exchange([Call(url, "/")] * 2, 0.2))
         [answer] = transport.exchange([Call(honest, "/healthz")], 10)
         assert answer.status == 200
+
+
+def test_a_host_that_cannot_exist_is_an_outage(parts, username):
+    assert "Invalid IPv4 address" in str(failure(parts, username, "https://127.0.0.999"))
