@@ -65,6 +65,7 @@ def test_an_issuer_may_have_a_path(nested):
     assert claims(tokens["id_token"])["iss"] == "https://login.test/id/main"
     assert app.userinfo(tokens).status_code == 200
     assert nested.http.get(f"{nested.issuer}/").headers["location"] == "/id/main/account"
+    assert nested.http.get(nested.issuer).headers["location"] == "/id/main/account"
     worker = page_data(app.authorize())["worker"]["url"]
     assert worker.startswith("/id/main/static/")
     assert nested.http.get(f"https://login.test{worker}").status_code == 200

@@ -129,3 +129,12 @@ def test_consent_adds_up(user, holder):
     perform(user, op.Allow(client_id="shop", name="Shop", claims=("age_over_18",)))
     consent = user.view().applications["shop"]
     assert (consent.claims, consent.offline) == (("age_over_18", "email"), True)
+
+
+def test_a_grant_gives_no_claim_that_its_scope_gained_after_the_consent(user):
+    key = SigningKey(secrets.token_bytes(32))
+    new = op.NewGrant(key=key.public_key, scopes=("openid", "profile"))
+    perform(user, op.Allow(client_id="shop", name="Shop", claims=("name",), grant=new))
+    perform(user, op.AddAttributes(proof=op.Proof(type="self-asserted", payload={"name": "A", "nickname": "a"})))
+    token, _ = GrantHolder(user.connection, user.username, key, secrets.token_bytes).tokens("shop", new.scopes)
+    assert (claims(token)["name"], "nickname" in claims(token)) == ("A", False)

@@ -30,6 +30,7 @@ from olympus.model.record import from_base64, to_base64
 from olympus.model.standard import STANDARD_SCHEMA
 from olympus.model.statements import oprf_tag
 from olympus.pidp import peers
+from olympus.transport import Response
 from tests.protocol.steps import (
     ANY,
     CRYPTO,
@@ -201,3 +202,13 @@ def test_a_peers_answer_is_bound_to_its_request(vidp):
     results = peers.ask(vidp.pidps[1], peer_messages.RESOLVE, request)
     assert results[2].ballots
     assert "keys of epoch" in str(results[3])
+
+
+def test_words_that_one_pidp_chose_alone_come_with_its_name(vidp):
+    def intercept(message, deliver):
+        response = deliver(message)
+        return Response(response.status, response.body.replace(b"wrong", b"call us about your", message.recipient == 1))
+
+    vidp.intercept = intercept
+    with pytest.raises(AuthenticationFailed, match=r"^https://pidp-1\.test: call us"):
+        vidp.client().authenticate(USER, OLD, ANY)

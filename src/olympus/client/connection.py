@@ -146,7 +146,8 @@ def worst_error(replies: Sequence[Reply[R]]) -> OlympusError | None:
     if outages := [str(error) for _, error in failed if isinstance(error, ServerUnavailable)]:
         return ServerUnavailable("; ".join(outages))
     reply, error = max(failed, key=lambda pair: pair[1].retry_after if isinstance(pair[1], RateLimited) else 0)
-    is_unanimous = len(failed) == len(replies) and all(other.code == error.code for _, other in failed)
+    said = {each.problem and (each.problem.code, each.problem.detail) for each, _ in failed}
+    is_unanimous = len(failed) == len(replies) and len(said) == 1
     return reply.problem.to_error() if reply.problem and is_unanimous else error
 
 

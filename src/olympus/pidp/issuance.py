@@ -31,10 +31,13 @@ def sign_policy_token(pidp: Pidp, caller: Caller, request: TokenRequest) -> Shar
 
 
 def sign_oidc_tokens(pidp: Pidp, caller: Caller, request: OidcRequest) -> Shares:
+    allowed = None
     if caller.session.factor == "grant":
         check_grant(caller, request)
+        # A scope grows when the vIdP gets a new attribute, and the user is not there to be asked.
+        allowed = caller.account.applications[request.client_id].claims
     issuance = issuance_for(pidp, caller, request.time, request.nonce)
-    return _sign(pidp, caller, id_token(issuance, request), access_token(issuance, request))
+    return _sign(pidp, caller, id_token(issuance, request, allowed), access_token(issuance, request))
 
 
 def issuance_for(pidp: Pidp, caller: Caller, time: int, nonce: bytes) -> Issuance:

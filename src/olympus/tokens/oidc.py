@@ -1,5 +1,7 @@
 """The signing inputs of an ID token and of an RFC 9068 access token."""
 
+from collections.abc import Container
+
 from olympus.model import scopes
 from olympus.model.attributes import SELF_ASSERTED
 from olympus.model.messages import OidcAsk
@@ -12,9 +14,12 @@ ACCESS_TYPE = "at+jwt"
 _FLAGS = {"email": "email_verified", "phone_number": "phone_number_verified"}
 
 
-def id_token(issuance: Issuance, ask: OidcAsk) -> str:
+def id_token(issuance: Issuance, ask: OidcAsk, allowed: Container[str] | None = None) -> str:
+    """With `allowed`, it has only those of the scopes' attributes and named claims."""
     nonce = {} if ask.id_nonce is None else {"nonce": ask.id_nonce}
-    return issuance.signing_input(ID_TYPE, _user_claims(issuance, ask) | _for_client(issuance, ask, "id") | nonce)
+    return issuance.signing_input(
+        ID_TYPE, _user_claims(issuance, ask, allowed) | _for_client(issuance, ask, "id") | nonce
+    )
 
 
 def access_token(issuance: Issuance, ask: OidcAsk) -> str:
@@ -34,10 +39,10 @@ def _for_client(issuance: Issuance, ask: OidcAsk, kind: str) -> dict[str, object
     return issuance.claims(kind) | {"aud": ask.client_id, "sub": issuance.subject(ask.client_id)}
 
 
-def _user_claims(issuance: Issuance, ask: OidcAsk) -> dict[str, object]:
+def _user_claims(issuance: Issuance, ask: OidcAsk, allowed: Container[str] | None) -> dict[str, object]:
     """What the account lacks is left out."""
     schema = issuance.descriptor.attributes
-    names = scopes.claims(schema, ask.scopes)
+    names = {key: n for key, n in scopes.claims(schema, ask.scopes).items() if allowed is None or n in allowed}
     claims: dict[str, object] = {key: v for key, name in names.items() if (v := issuance.value(name)) is not None}
     if "address" in claims:
         claims["address"] = {"formatted": str(claims["address"])}

@@ -26,6 +26,6 @@ class _Under:
         self._app, self._base = app, base
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] == "http" and scope["path"].startswith(f"{self._base}/"):
-            scope = {**scope, "path": scope["path"].removeprefix(self._base)}
+        if scope["type"] == "http" and f"{scope['path']}/".startswith(f"{self._base}/"):
+            scope = {**scope, "path": scope["path"].removeprefix(self._base) or "/"}
         await self._app(scope, receive, send)
