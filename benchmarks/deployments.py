@@ -61,11 +61,11 @@ def block(deployment, user, count):
     return {"servers": servers / count * 1000, "client": client / count * 1000, "wait": statistics.median(waits) * 1000}
 
 
-def compare(deployments, blocks=7, count=60):
-    """Medians over blocks, which take turns so that all deployments see the same machine."""
+def compare(deployments, yardstick, blocks=15, count=30):
+    """Medians over blocks. They take turns, with `yardstick` too, since a shared machine's speed drifts."""
     users = [User(deployment.client()).register() for deployment in deployments]
     pairs = list(zip(deployments, users, strict=True))
-    rounds = [[block(*pair, count) for pair in pairs] for _ in range(blocks + 1)][1:]
+    rounds = [[*(block(*pair, count) for pair in pairs), {"maths": yardstick()}] for _ in range(blocks + 1)][1:]
     for user in users:
         user.client.close()
     return [

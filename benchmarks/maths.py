@@ -29,7 +29,7 @@ def rows():
 
 
 def of_a_sign_in():
-    """In milliseconds."""
+    """A function that measures it, in milliseconds."""
     crypto, key = Vidp().pidps[1].crypto, SigningKey(secrets.token_bytes(32))
     blinded, signature = oprf.blind(b"password", secrets.token_bytes).x, key.sign(b"request")
 
@@ -39,4 +39,4 @@ def of_a_sign_in():
             is_signed(key.public_key, b"request", signature)
         crypto.sign_share(b"token")
 
-    return cost(work).milliseconds
+    return lambda: cost(work, 30).milliseconds

@@ -7,9 +7,8 @@ from benchmarks.report import Row
 
 def rows():
     with running() as three, running("--mode", "password") as one, running("--servers", 9) as nine:
-        pesto, password, large = compare([three, one, nine])
-    bare = maths.of_a_sign_in()
-    each = pesto["servers"] / 3
+        pesto, password, large, alone = compare([three, one, nine], maths.of_a_sign_in())
+    each, bare = pesto["servers"] / 3, alone["maths"]
     chart.draw(
         {
             "Olympus, three pIdPs": ([each] * 3, pesto["client"]),

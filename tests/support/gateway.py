@@ -66,9 +66,9 @@ def allow(http, session, ask):
 class Front:
     """`http` talks to the gateway of `vidp` with no socket, and follows no redirect."""
 
-    def __init__(self, vidp, limits=None):
+    def __init__(self, vidp, limits=None, storage=None):
         self.vidp, self.issuer = vidp, vidp.descriptor.issuer
-        self.store = Store(MemoryStorage(), vidp.clock)
+        self.store = Store(storage or MemoryStorage(), vidp.clock)
         self.gateway = Gateway(vidp.client()._connection, self.store, limits or AddressLimits(), secrets.token_bytes)
         self.http = TestClient(gateway_app(self.gateway), self.issuer, follow_redirects=False)
 

@@ -1,6 +1,5 @@
 """The base of every structure that is sent or stored as JSON."""
 
-import base64
 import binascii
 from typing import Annotated, Any, Literal, Self
 
@@ -19,16 +18,18 @@ from pydantic_core import ErrorDetails
 from olympus.errors import InvalidInput
 from olympus.model.text import canonical_json, parse_json, printable
 
+_TO_URL, _FROM_URL = bytes.maketrans(b"+/", b"-_"), bytes.maketrans(b"-_", b"+/")
+
 
 def to_base64(data: bytes) -> str:
     """Base64url without padding, as in JOSE."""
-    return base64.urlsafe_b64encode(data).rstrip(b"=").decode()
+    return binascii.b2a_base64(data, newline=False).translate(_TO_URL, b"=").decode()
 
 
 def from_base64(text: str) -> bytes:
     """The inverse of `to_base64`. Every other spelling of the same bytes is a ValueError."""
     try:
-        data = base64.urlsafe_b64decode(text.encode("ascii") + b"=" * (-len(text) % 4))
+        data = binascii.a2b_base64(text.encode("ascii").translate(_FROM_URL) + b"==")
     except (binascii.Error, UnicodeEncodeError):
         raise ValueError("is not base64url") from None
     if to_base64(data) != text:

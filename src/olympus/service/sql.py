@@ -3,6 +3,7 @@
 import hashlib
 import logging
 import threading
+from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
@@ -76,6 +77,8 @@ class SqlStorage:
         self._is_sqlite = self._engine.dialect.name == "sqlite"
         self._failures = (self._engine.dialect.loaded_dbapi.Error, sa.exc.DBAPIError, sa.exc.TimeoutError)
         self._statements = {name: _Statements(name, self._engine.dialect) for name in tables}
+        # One connection stays out of the pool, whose book-keeping takes longer than a look-up by key.
+        self._spare: deque[sa.PoolProxiedConnection] = deque()
         # SQLite has one writer, and the others poll with sleeps. Threads of one process queue here instead.
         self._writer: AbstractContextManager[object] = threading.Lock() if self._is_sqlite else nullcontext()
 
@@ -108,6 +111,9 @@ class SqlStorage:
         return total
 
     def close(self) -> None:
+        with suppress(IndexError):
+            while True:
+                self._spare.pop().close()
         self._engine.dispose()
 
     @contextmanager
@@ -143,20 +149,29 @@ class SqlStorage:
     @contextmanager
     def _driver(self) -> Iterator[Any]:
         try:
-            pooled = self._engine.raw_connection()
+            pooled = self._take()
             try:
                 yield pooled.driver_connection
             except self._failures:
                 pooled.invalidate()
-                self._engine.dispose()  # After a restart of the database, every idle connection is dead too.
+                self.close()  # After a restart of the database, every idle connection is dead too.
                 raise
             finally:
-                pooled.close()
+                if pooled.is_valid and not self._spare:
+                    self._spare.append(pooled)
+                else:
+                    pooled.close()
         except self._failures as error:
             # The cause may name hosts and users, so only the log gets it.
             fields = {"database": self._engine.url.database, "cause": _cause(error)}
             _log.error("the database failed", extra={"fields": fields})
             raise ServerUnavailable("the database is unavailable; the server's log has the cause") from None
+
+    def _take(self) -> sa.PoolProxiedConnection:
+        try:
+            return self._spare.pop()
+        except IndexError:
+            return self._engine.raw_connection()
 
 
 def _cause(error: BaseException) -> str:
