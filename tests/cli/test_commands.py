@@ -115,5 +115,12 @@ def test_help_imports_nothing_heavy():
     assert not words & {"pydantic", "cryptography", "fastapi", "sqlalchemy", "httpx2", "olympus.crypto"}
 
 
+def test_a_relying_party_loads_no_server_code():
+    code = "import sys; from olympus import JwtVerifier, PabcVerifier; print(*sys.modules)"
+    words = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+    assert "olympus.verifier.jwt" in words
+    assert not words & {"fastapi", "sqlalchemy", "uvicorn", "olympus.pidp", "olympus.gateway", "olympus.service"}
+
+
 def test_version(tmp_path):
     assert run_cli("--version", home=tmp_path).stdout.startswith("olympus 0.")
