@@ -1,7 +1,6 @@
 """`olympus app`."""
 
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -103,19 +102,13 @@ def remove(
     output.done(f"Removed {removed.name}.", as_json, {"client_id": removed.client_id})
 
 
-@contextmanager
-def open_register(folder: Path) -> Iterator["Store"]:
-    from olympus.cli.parts import is_gateway
-    from olympus.clock import SystemClock
-    from olympus.gateway.config import GatewayConfig
-    from olympus.gateway.storage.database import open_database
-    from olympus.service.config import CONFIG_FILE, load_config
-    from olympus.service.store import Store
+def open_register(folder: Path) -> AbstractContextManager["Store"]:
+    from olympus.cli.parts import is_gateway, open_store
+    from olympus.service.config import CONFIG_FILE
 
     if not (folder / CONFIG_FILE).exists() or not is_gateway(folder):
         raise InvalidInput(f"{folder} is not a gateway's folder; name one such as DIR/gateway")
-    with closing(open_database(load_config(folder, GatewayConfig), folder)) as storage:
-        yield Store(storage, SystemClock())
+    return open_store(folder)
 
 
 def _described(application: "Application") -> dict[str, object]:

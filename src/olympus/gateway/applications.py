@@ -7,6 +7,7 @@ from olympus.errors import InvalidInput
 from olympus.gateway.redirects import check_redirect_uri
 from olympus.gateway.storage.tables import APPLICATIONS, Application, OpenIdClient
 from olympus.model.text import printable
+from olympus.service.logs import audit
 from olympus.service.store import Store
 
 MAX_NAME_LENGTH = 200
@@ -29,6 +30,7 @@ def add(store: Store, application: Application) -> None:
         if tx.get(APPLICATIONS, key):
             raise InvalidInput(f"'{printable(application.client_id)}' is already registered; remove it first")
         tx.put(APPLICATIONS, key, application)
+    audit("application.added", client_id=application.client_id, name=name)
 
 
 def remove(store: Store, id_or_name: str) -> Application:
@@ -40,6 +42,7 @@ def remove(store: Store, id_or_name: str) -> Application:
     key = _key(found[0].client_id)
     with store.transaction(key) as tx:
         tx.delete(APPLICATIONS, key)
+    audit("application.removed", client_id=found[0].client_id)
     return found[0]
 
 
