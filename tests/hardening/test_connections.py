@@ -70,6 +70,10 @@ def test_the_limit_on_a_head_is_exact_and_for_each_request(part, line):
     assert [line.send(padded(128 * KIB + more)).answer().status for more in (0, 0, 1)] == [200, 200, 431]
 
 
+def test_a_long_url_is_refused(part, line):
+    assert "the limit of 64 KiB" in line.send(part.head(path="/".ljust(64 * KIB + 1, "x"))).answer().problem[2]
+
+
 def test_endless_trailers_are_refused(part, line):
     assert line.send(part.head(CHUNKED) + b"0\r\n").flood(b"x: y\r\n" * 999).answer().problem == HEAD_TOO_LARGE
 
@@ -109,8 +113,9 @@ def test_a_pipeline_ends_at_its_limit(part, line):
 
 
 def test_a_sender_that_leaves_with_requests_waiting_is_no_error(part):
-    with part.connect() as line:
-        line.send((part.head("content-length: 2") + b"{}") * 8)
+    for _ in range(20):
+        with part.connect() as line:
+            line.send((part.head("content-length: 2") + b"{}") * 8)
 
 
 def test_an_endless_pipeline_is_not_kept_in_memory(part, line):

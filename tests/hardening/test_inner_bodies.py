@@ -122,7 +122,7 @@ class Scene:
         if vidp.descriptor.mode == "pesto":
             vidp.client(PabcClient).fetch_credential(USER, OLD)
         ask = {"audience": "shop", "consumer": "https://shop.example/acs", "in_response_to": "_1", "claims": ("name",)}
-        saml = SamlRequest(name_id="emailAddress", context="Password", **ask, **self._fresh())
+        saml = SamlRequest(name_id="persistent", context="Password", **ask, **self._fresh())
         signed = SignedAssertion(id="_2", time=saml.time, signature=bytes(256))
         for route, request in [
             (routes.OIDC, OidcRequest(client_id="shop", scopes=("openid", "profile"), id_nonce="n", **self._fresh())),
@@ -153,7 +153,9 @@ def scene():
 
 @pytest.mark.parametrize("path", ROUTES)
 def test_a_changed_body_is_answered_or_refused(scene, path):
-    assert scene.valid[path]
+    # A registration's challenge is spent, and no refresh is approved.
+    is_repeatable = ROUTES[path] not in (routes.REGISTER, pm.BACKUP_PIECE)
+    assert (scene.send(ROUTES[path], scene.valid[path][0]) == "ok") == is_repeatable
     outcomes = {
         scene.send(ROUTES[path], each) for each in some(m for body in scene.valid[path] for m in mutations(body))
     }

@@ -2,9 +2,10 @@
 
 import asyncio
 from http import HTTPStatus
+from typing import Any
 
 import httptools
-from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
+from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol, RequestResponseCycle
 
 from olympus.errors import InvalidInput, LimitExceeded
 from olympus.model.problem import MEDIA_TYPE, Problem
@@ -21,6 +22,7 @@ class BoundedHeads(HttpToolsProtocol):
     """The bytes since the parser last gave something to the application. Trailers count too."""
     _in_head = False
     _is_deaf = False
+    _running: RequestResponseCycle | None = None
 
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
         super().connection_made(transport)
@@ -28,6 +30,8 @@ class BoundedHeads(HttpToolsProtocol):
 
     def connection_lost(self, exc: Exception | None) -> None:
         self._stop_timer()
+        if self._running is not None:  # uvicorn tells only the last request of a pipeline.
+            self._running.disconnected = True
         super().connection_lost(exc)
 
     def shutdown(self) -> None:
@@ -81,6 +85,10 @@ class BoundedHeads(HttpToolsProtocol):
         super().on_response_complete()
         if self._in_head and not self._owes_answer() and not self.transport.is_closing():
             self._start_timer()
+
+    def _start_asgi_task(self, cycle: RequestResponseCycle, app: Any) -> None:
+        self._running = cycle
+        super()._start_asgi_task(cycle, app)
 
     def _feed(self, piece: bytes) -> bytes:
         """Returns what must be fed again: after an offer to upgrade, httptools would skip the body."""
