@@ -2,6 +2,7 @@
 
 import os
 import statistics
+import sys
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
@@ -81,7 +82,8 @@ def _clients(vidp, numbers, start, end):
                 try:
                     wait = User(client, f"user-{number}").sign_in()
                     outcomes += [wait] * (time.time() < end)
-                except OlympusError:
+                except OlympusError as error:
+                    print(f"error: {error}", file=sys.stderr)
                     outcomes.append(None)
         return outcomes
 
