@@ -5,14 +5,15 @@ import signal
 import sys
 from pathlib import Path
 
-from olympus.cli.main import main
+from olympus.__main__ import run
 
 
 def watch(event, details):
-    if event == sys.argv[1] and Path(details[1 if event == "os.rename" else 0]).name == sys.argv[2]:
+    if event == EVENT and Path(details[1 if event == "os.rename" else 0]).name == NAME:
         os.kill(os.getpid(), signal.SIGKILL)
 
 
 if __name__ == "__main__":
+    EVENT, NAME = sys.argv.pop(1), sys.argv.pop(1)
     sys.addaudithook(watch)
-    sys.exit(main(sys.argv[3:]))
+    run()

@@ -2,6 +2,7 @@
 
 import asyncio
 import errno
+import gc
 import logging
 import signal
 import socket
@@ -49,6 +50,10 @@ def bind(address: Address) -> socket.socket:
 
 
 def serve(listeners: Sequence[Listener], chores: Sequence[Chore] = ()) -> None:
+    # What is loaded by now stays, so no collection need stall a request to look at it. Garbage from here on can hold a
+    # request's body, so it is collected often.
+    gc.freeze()
+    gc.set_threshold(2_000)
     if sys.platform == "win32":
         asyncio.run(_serve(listeners, chores))
     else:
