@@ -10,7 +10,8 @@ from playwright.sync_api import sync_playwright
 
 MISSING = "there is no Chromium for the browser tests: put one on the PATH, or run `playwright install chromium`"
 
-_NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
+# The headless shell comes first: it is the same engine, and spends no time on a window's own controls.
+_NAMES = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
 _INSTALL_SECONDS = 300
 
 
