@@ -1,7 +1,9 @@
 """One suite for every `Storage`."""
 
+import sqlite3
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 import pytest
 
@@ -87,6 +89,18 @@ def test_racing_increments_from_two_replicas_are_all_counted(connect):
     with ThreadPoolExecutor(6) as pool:
         list(pool.map(count, range(6)))
     assert replicas[0].get("budgets", b"count") == b"x" * 90
+
+
+def test_a_new_sqlite_database_is_waited_for_while_another_process_writes_its_first_page(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "new.db", check_same_thread=False)) as other:
+        other.execute("BEGIN IMMEDIATE")
+        finishing = threading.Timer(0.3, other.rollback)
+        finishing.start()
+        try:
+            with closing(open_database("sqlite:///new.db", tmp_path)) as storage:
+                assert storage.count("slots") == 0
+        finally:
+            finishing.join()
 
 
 def test_replicas_can_start_together_on_an_empty_database(connect):
