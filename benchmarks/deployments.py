@@ -18,7 +18,10 @@ POLICY = Policy([Predicate.reveal("name")], "benchmark")
 
 @contextmanager
 def running(*options):
-    with tempfile.TemporaryDirectory() as root, Deployment(Path(root), "--self-asserted", *options) as deployment:
+    with (
+        tempfile.TemporaryDirectory() as root,
+        Deployment(Path(root), "--self-asserted", *options, forked=False) as deployment,
+    ):
         yield deployment.start(*deployment.descriptor.indices)
 
 

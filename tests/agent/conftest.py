@@ -28,7 +28,7 @@ class Agent:
 
 @contextmanager
 def running(deployment):
-    process = deployment.spawn("agent", "agent", "--port", 0, "--json")
+    process = deployment.spawn("agent", "agent", "--port", 0, "--json", forked=True)
     try:
         wait_for(lambda: "\n" in deployment.log("agent"), "the agent")
         printed = json.loads(deployment.log("agent").splitlines()[0])
@@ -36,7 +36,7 @@ def running(deployment):
             yield Agent(http, printed["token"])
     finally:
         deployment.stop("agent")
-    assert process.returncode == 0
+    assert process.poll() == 0
     assert len(deployment.log("agent").splitlines()) == 1
 
 

@@ -19,7 +19,7 @@ from tests.support.processes import HOST, Deployment, is_free, wait_for
 @pytest.fixture(scope="module", params=["sqlite", "postgresql"])
 def made(request, tmp_path_factory):
     databases = request.getfixturevalue("postgres").init_options(1) if request.param == "postgresql" else ()
-    with Deployment(tmp_path_factory.mktemp("workers"), "--mode", "password", *databases) as deployment:
+    with Deployment(tmp_path_factory.mktemp("workers"), "--mode", "password", *databases, forked=False) as deployment:
         deployment.override(1, workers=2)
         deployment.scratch = tmp_path_factory.mktemp("scratch")
         yield deployment

@@ -16,11 +16,13 @@ from pathlib import Path
 from unittest import mock
 
 import httpx2
+import psutil
 import pytest
 
 from olympus.cli.main import main
 from olympus.files import load_descriptor
 from olympus.transport import trusting
+from tests.support.forked import Forked
 from tests.support.simulator import CLIENTS
 
 HOST = "127.0.0.1"
@@ -100,9 +102,13 @@ class Deployment:
     """`olympus init` with `options`, under `root`. A part is named by its folder, or a pIdP by its index.
 
     Nothing runs before `start`. Leaving the `with` block ends every process. Logs are in `root`.
+
+    Parts are forked, which is quick. With `forked=False` each gets a new interpreter, with its own memory and hash
+    seed, and can have workers.
     """
 
-    def __init__(self, root, *options):
+    def __init__(self, root, *options, forked=True):
+        self._forked = forked
         self.root, self.folder, self.home = root, root / "deploy", root / "home"
         self.vidp = self.folder / "vidp.json"
         self.port, self._claim = reserve_ports()
@@ -169,22 +175,27 @@ class Deployment:
     def run_cli(self, *arguments, **options):
         return run_cli(*arguments, **{"home": self.home, "vidp": self.vidp, **options})
 
-    def spawn(self, name, *arguments, env=None):
+    def spawn(self, name, *arguments, env=None, forked=False):
         """Any `olympus` command, in the background. Its output is `log(name)`."""
         assert name not in self.processes, f"{name} is already running"
         variables = environment(self.home, self.vidp, **{**self._overrides.get(name, {}), **(env or {})})
-        with (self.root / f"{name}.log").open("ab") as log:
-            command = [*OLYMPUS, *map(str, arguments)]
-            self.processes[name] = subprocess.Popen(
-                command, stdin=subprocess.PIPE, stdout=log, stderr=log, env=variables
-            )
-        return self.processes[name]
+        arguments, log = [str(each) for each in arguments], self.root / f"{name}.log"
+        if forked:
+            process = Forked(arguments, variables, log)
+        else:
+            with log.open("ab") as output:
+                command = [*OLYMPUS, *arguments]
+                process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=output, stderr=output, env=variables)
+        self.processes[name] = process
+        return process
 
     def start(self, *parts, env=None):
-        """With no `parts`, all that are not running. Returns when they are healthy."""
+        """With no `parts`, all that are not running. Returns when they are healthy. `env` needs a new interpreter."""
         names = [_name(part) for part in parts] or [name for name in self.parts if name not in self.processes]
         for name in names:
-            self.spawn(name, "serve", "--until-stdin-closes", self.folder / name, env=env)
+            self.spawn(
+                name, "serve", "--until-stdin-closes", self.folder / name, env=env, forked=self._forked and not env
+            )
         for name in names:
             wait_for(lambda name=name: self._is_healthy(name), name)
         return self
@@ -203,7 +214,7 @@ class Deployment:
         """The part hangs: it still accepts connections, and answers none."""
         process = self.processes[_name(part)]
         process.send_signal(signal.SIGSTOP)
-        os.waitpid(process.pid, os.WUNTRACED)
+        wait_for(lambda: psutil.Process(process.pid).status() == psutil.STATUS_STOPPED, "the pause")
 
     def resume(self, part):
         self.processes[_name(part)].send_signal(signal.SIGCONT)
@@ -236,7 +247,7 @@ def _name(part):
 @pytest.fixture(scope="session")
 def deployment(tmp_path_factory):
     """Three running pesto pIdPs that all tests share: take a `username`, and stop nothing."""
-    with Deployment(tmp_path_factory.mktemp("shared"), "--self-asserted") as shared:
+    with Deployment(tmp_path_factory.mktemp("shared"), "--self-asserted", forked=False) as shared:
         yield shared.start()
 
 

@@ -6,7 +6,7 @@ import threading
 from collections import defaultdict
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache, cached_property, partial
 
 from olympus import DistributedRsaClient, JwtVerifier, PasswordJwtClient, PestoClient, ServerUnavailable
 from olympus.ceremony.steps import Plan, draft, endorse, signed
@@ -126,6 +126,13 @@ class Keys:
     descriptor: Descriptor
     dealing: Dealing
 
+    def derive(self, index, epoch):
+        return derive_epoch_keys(self.seeds[index - 1], self.descriptor, self.dealing, epoch, START)
+
+    @cached_property
+    def first(self):
+        return {index: self.derive(index, self.dealing.first_epoch()) for index in self.descriptor.indices}
+
 
 @cache
 def _ceremony(servers, mode, schema_json, name):
@@ -167,9 +174,7 @@ class Vidp:
         self.pidps = {index: self.make_pidp(index) for index in self.descriptor.indices}
 
     def epoch_keys(self, index, epoch=None):
-        keys = self.keys
-        epoch = epoch or keys.dealing.first_epoch()
-        return derive_epoch_keys(keys.seeds[index - 1], keys.descriptor, keys.dealing, epoch, START)
+        return self.keys.derive(index, epoch) if epoch else self.keys.first[index]
 
     def make_pidp(self, index, epoch=None, storage=None):
         return self.build(self.epoch_keys(index, epoch), self.descriptor, Store(storage or MemoryStorage(), self.clock))
