@@ -26,6 +26,7 @@ from olympus.transport import HttpTransport
 
 _BY = "command"
 _PATIENCE_SECONDS = 10
+_FOLLOWING_SECONDS = 10
 _POLL_SECONDS = 0.1
 
 
@@ -128,7 +129,7 @@ def _see_through(replicas: Sequence[Replica], counter: int) -> list[str]:
 
 def _await_servers(descriptor: Descriptor, counter: int) -> None:
     """So that the command ends when clients see the new epoch. A pIdP that has moved may not answer yet."""
-    deadline = time.monotonic() + _PATIENCE_SECONDS
+    deadline = time.monotonic() + _FOLLOWING_SECONDS
     with closing(Connection(descriptor, HttpTransport.to_pidps, SystemClock(), 2)) as connection:
         while behind := [s for s in connection.statuses() if isinstance(s, Status) and s.epoch.counter < counter]:
             if time.monotonic() > deadline:
