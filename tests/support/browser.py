@@ -36,9 +36,7 @@ def new_page(browser):
 
     def make(**options):
         context = stack.enter_context(
-            browser.new_context(
-                **{"ignore_https_errors": True, "locale": "en-GB", "reduced_motion": "reduce", **options}
-            )
+            browser.new_context(**{"ignore_https_errors": True, "locale": "en-GB", **options})
         )
         context.set_default_timeout(_PATIENCE_MILLISECONDS)
         context.on("console", note_violation)
